@@ -1,0 +1,29 @@
+import fs from "node:fs";
+import { errorCode } from "../../src/runtime/error-code.js";
+import { sleep } from "../../src/runtime/sleep.js";
+
+/** A write that stopped early: why, and after how many bytes. */
+export interface Shortfall {
+  readonly error: unknown;
+  readonly written: number;
+}
+
+const LONGEST_PAUSE = 16;
+
+/** Writes all of the bytes, through short writes and, asleep, through a full pipe. */
+export function writeFully(descriptor: number, bytes: Uint8Array): Shortfall | undefined {
+  let written = 0;
+  let pause = 0.25;
+  while (written < bytes.length) {
+    let accepted = 0;
+    try {
+      accepted = fs.writeSync(descriptor, bytes, written, bytes.length - written);
+    } catch (error) {
+      if (errorCode(error) !== "EAGAIN" && errorCode(error) !== "EINTR") return { error, written };
+    }
+    written += accepted;
+    pause = accepted > 0 ? 0.25 : Math.min(pause * 2, LONGEST_PAUSE);
+    if (accepted === 0) sleep(pause);
+  }
+  return undefined;
+}

@@ -1,0 +1,16 @@
+import { messageOf } from "../runtime/message-of.js";
+
+// What stands in an event where a value could not.
+
+export const CIRCULAR = "[Circular]";
+
+/** The key under which an object says that entries are missing. */
+export const CUT_KEY = "…";
+
+export function cutMarker(count: number, unit: "entries" | "characters"): string {
+  return `[cut: ${count} more ${unit}]`;
+}
+
+export function thrownMarker(thrown: unknown): string {
+  return `[Threw: ${messageOf(thrown).slice(0, 200)}]`;
+}

@@ -1,0 +1,101 @@
+import { builtin } from "../runtime/builtin.js";
+
+interface NativeText {
+  utf8Write(this: Uint8Array, text: string, offset: number, length: number): number;
+  utf8Slice(this: Uint8Array, start: number, end: number): string;
+}
+
+const NodeBuffer = builtin("buffer")?.Buffer;
+const encoder = new TextEncoder();
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** Up to this many characters, a loop beats the call into native code. */
+export const SHORT_TEXT = 40;
+
+/**
+ * The reused, growing bytes that formats write into. Encoding straight into it is about twice as fast as joining
+ * strings. Tuned writers call `reserve`, then fill `bytes` and move `length` themselves.
+ */
+export class ByteBuffer {
+  bytes!: Uint8Array;
+  /** The same memory, for reading and writing four bytes at a time. */
+  view!: DataView;
+  length = 0;
+
+  constructor(private readonly capacity: number) {
+    this.allocate(capacity);
+  }
+
+  reserve(count: number): void {
+    if (this.length + count > this.bytes.length) this.grow(count);
+  }
+
+  byte(byte: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = byte;
+  }
+
+  /** Writes a short text that is known to be ASCII. */
+  ascii(text: string): void {
+    this.reserve(text.length);
+    const { bytes } = this;
+    let at = this.length;
+    for (let index = 0; index < text.length; index++) bytes[at++] = text.charCodeAt(index);
+    this.length = at;
+  }
+
+  utf8(text: string): void {
+    const room = text.length * 3;
+    this.reserve(room);
+    this.length += NodeBuffer
+      ? (this.bytes as Uint8Array & NativeText).utf8Write(text, this.length, room)
+      : encoder.encodeInto(text, this.bytes.subarray(this.length)).written;
+  }
+
+  /** Copies another buffer, eight bytes at a time: for short runs that is faster than `set`. */
+  append({ view: source, length }: ByteBuffer): void {
+    this.reserve(length + 8);
+    const { view, length: at } = this;
+    for (let index = 0; index < length; index += 8) {
+      view.setInt32(at + index, source.getInt32(index, true), true);
+      view.setInt32(at + index + 4, source.getInt32(index + 4, true), true);
+    }
+    this.length = at + length;
+  }
+
+  /** Replaces the contents with a text, leaving the slack that `append` reads past the end. */
+  assign(text: string): this {
+    this.length = 0;
+    this.utf8(text);
+    this.reserve(8);
+    return this;
+  }
+
+  text(start = 0, end = this.length): string {
+    return NodeBuffer
+      ? (this.bytes as Uint8Array & NativeText).utf8Slice(start, end)
+      : decoder.decode(this.bytes.subarray(start, end));
+  }
+
+  /** Empties the buffer, and gives back the memory that a huge record took. */
+  clear(): void {
+    this.length = 0;
+    if (this.bytes.length > this.capacity + 2 ** 20) this.allocate(this.capacity);
+  }
+
+  private grow(count: number): void {
+    const old = this.bytes.subarray(0, this.length);
+    this.allocate(Math.max(this.length + count, this.bytes.length * 2));
+    this.bytes.set(old);
+  }
+
+  private allocate(size: number): void {
+    this.bytes = NodeBuffer ? NodeBuffer.allocUnsafeSlow(size) : new Uint8Array(size);
+    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset, size);
+  }
+}
+
+/** A fixed text, encoded once for `append`. */
+export function constant(text: string): ByteBuffer {
+  return new ByteBuffer(text.length * 3 + 8).assign(text);
+}

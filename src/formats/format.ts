@@ -1,0 +1,59 @@
+import type { LogEvent } from "../events/log-event.js";
+import { show } from "../options/read-options.js";
+import { aFunction } from "../options/rule.js";
+import { shared } from "../runtime/shared.js";
+import { ByteBuffer } from "./byte-buffer.js";
+import type { Palette } from "./palette.js";
+import { repairEvent } from "./repair-event.js";
+
+/** Turns an event into a record, without the line end. Any such function will do. */
+export type Format = (event: LogEvent) => string;
+
+/** A format as sinks use it: straight into their bytes. */
+export type Encoder = (out: ByteBuffer, event: LogEvent, palette: Palette | undefined) => void;
+
+export const aFormat = aFunction<Format>();
+
+const encoders = shared("encoders", () => new WeakMap<Format, Encoder>());
+
+/** Taken while in use, because a user's part of a format may call another format. */
+let scratch: ByteBuffer | undefined;
+
+/**
+ * Makes a format from its encoder. The encoder may trust that an event is as a logger makes them, and throw when it
+ * is not, since it is then run again on a repaired copy.
+ */
+export function defineFormat(encode: Encoder): Format {
+  const encodeAnything: Encoder = (out, event, palette) => {
+    const start = out.length;
+    try {
+      encode(out, event, palette);
+    } catch {
+      out.length = start;
+      encode(out, repairEvent(event), palette);
+    }
+  };
+  const format: Format = (event) => textOf((out) => encodeAnything(out, event, undefined));
+  encoders.set(format, encodeAnything);
+  return format;
+}
+
+export function encoderOf(format: Format): Encoder {
+  const encodeResult: Encoder = (out, event) => {
+    const record: unknown = format(event);
+    if (typeof record !== "string") throw new TypeError(`a format must return a string, but returned ${show(record)}`);
+    out.utf8(record);
+  };
+  return encoders.get(format) ?? encodeResult;
+}
+
+/** What a writer writes, as a string. */
+export function textOf(write: (out: ByteBuffer) => void): string {
+  const out = scratch ?? new ByteBuffer(1024);
+  scratch = undefined;
+  write(out);
+  const text = out.text();
+  out.clear();
+  scratch = out;
+  return text;
+}

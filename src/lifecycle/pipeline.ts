@@ -1,0 +1,25 @@
+import { shared } from "../runtime/shared.js";
+
+/**
+ * The identity of everything that one `subscribe()` call sets up. It lets a logger's `close` wait for its own sinks
+ * and for no others.
+ */
+export type Pipeline = symbol;
+
+const state = shared("pipeline", () => ({ current: undefined as Pipeline | undefined }));
+
+/** The pipeline that is being subscribed right now. */
+export function currentPipeline(): Pipeline | undefined {
+  return state.current;
+}
+
+/** Runs `subscribe` as part of a pipeline: the one given, the one being subscribed, or a new one. */
+export function inPipeline<T>(subscribe: () => T, pipeline: Pipeline = state.current ?? Symbol()): T {
+  const outer = state.current;
+  state.current = pipeline;
+  try {
+    return subscribe();
+  } finally {
+    state.current = outer;
+  }
+}

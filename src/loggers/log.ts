@@ -1,0 +1,36 @@
+import type { Observable } from "rxjs";
+import { INFO } from "../events/level.js";
+import type { LogEvent } from "../events/log-event.js";
+import type { Format } from "../formats/format.js";
+import { text } from "../formats/text.js";
+import { reportLoss } from "../lifecycle/diagnostics.js";
+import { shared } from "../runtime/shared.js";
+import type { Logger } from "./logger.js";
+import { LoggerNode } from "./logger-node.js";
+import { LoggerSettings } from "./logger-settings.js";
+import { NodeLogger } from "./node-logger.js";
+
+/**
+ * The ready-made root logger, which every installed copy of the package shares. Until something first subscribes to
+ * `log$`, it prints info and above to stderr, so that a first line is never lost in silence.
+ */
+export const log: Logger = shared("log", () => {
+  const node = new LoggerNode("", new LoggerSettings());
+  let format: Format | undefined;
+  const print = (event: LogEvent): void => {
+    try {
+      console.error("%s", (format ??= text())(event));
+    } catch (error) {
+      reportLoss(node.label(), error, 1);
+    }
+  };
+  node.settings.onSubscribe = node.listen({
+    observer: { next: print, complete() {} },
+    threshold: INFO,
+    pipeline: undefined,
+  });
+  return new NodeLogger(node, undefined);
+});
+
+/** The events of `log` and of the loggers under it. */
+export const log$: Observable<LogEvent> = log.events$;

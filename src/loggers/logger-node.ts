@@ -1,0 +1,171 @@
+import type { Observer } from "rxjs";
+import { OFF, rankOf, TRACE } from "../events/level.js";
+import type { LogEvent } from "../events/log-event.js";
+import { reportDropped } from "../lifecycle/diagnostics.js";
+import type { Origin } from "../lifecycle/origin.js";
+import type { Pipeline } from "../lifecycle/pipeline.js";
+import { deliverToAll, type Route } from "../lifecycle/turns.js";
+import { type LevelRule, matchLevelRule } from "./level-rules.js";
+import type { LoggerSettings } from "./logger-settings.js";
+
+/** A subscriber of a logger's stream. */
+export interface Listener {
+  readonly observer: Pick<Observer<LogEvent>, "next" | "complete">;
+  /** The lowest rank that it wants. */
+  readonly threshold: number;
+  readonly pipeline: Pipeline | undefined;
+}
+
+/** A call of `setLevel` or `setLevels`. The later one has the higher `order`. */
+interface LevelSetting {
+  readonly rules: readonly LevelRule[];
+  readonly order: number;
+  /** Whether it overrides every earlier setting that it matches, or only those that are no more precise. */
+  readonly overrides: boolean;
+}
+
+let settingCount = 0;
+
+/**
+ * One name in a tree of loggers: its level and its subscribers. All that a call needs to know is worked out here
+ * when something changes, so that the call itself only compares a rank with `gate`.
+ */
+export class LoggerNode implements Route, Origin {
+  /** A call below this rank returns at once. */
+  gate = OFF;
+  /** The lowest rank that the level allows and some subscriber wants. */
+  enabledFrom = OFF;
+  closed = false;
+  /** Whether a call that passes the gate must ask `admit` first. */
+  guarded = false;
+  readonly children = new Map<string, LoggerNode>();
+  listeners: readonly Listener[] = [];
+
+  private level: LevelSetting | undefined = undefined;
+  private rules: LevelSetting | undefined = undefined;
+  private readonly notices = new Set<() => void>();
+  /** For each rank, the observers that want it: this node's and its ancestors'. */
+  private audience: Listener["observer"][][] = [];
+
+  constructor(
+    readonly name: string,
+    readonly settings: LoggerSettings,
+    readonly parent?: LoggerNode,
+  ) {
+    this.refresh();
+    if (parent?.closed) this.seal();
+  }
+
+  /** The node at a dotted path below this one, made if need be. */
+  descend(path: string): LoggerNode {
+    const known = this.children.get(path);
+    if (known) return known;
+    const dot = path.indexOf(".", 1);
+    if (dot > 0 && dot < path.length - 1) return this.descend(path.slice(0, dot)).descend(path.slice(dot + 1));
+    const child = new LoggerNode(this.name === "" ? path : `${this.name}.${path}`, this.settings, this);
+    this.children.set(path, child);
+    return child;
+  }
+
+  /** This node and all those under it. */
+  subtree(): LoggerNode[] {
+    return [this, ...[...this.children.values()].flatMap((child) => child.subtree())];
+  }
+
+  setLevel(rank: number): void {
+    const prefix = this.name === "" ? "" : `${this.name}.`;
+    const rules = [{ name: prefix, rank, precision: prefix.length }];
+    rules.push({ name: this.name, rank, precision: Infinity });
+    this.level = { rules, order: ++settingCount, overrides: false };
+    this.refresh();
+  }
+
+  setRules(rules: readonly LevelRule[]): void {
+    this.rules = { rules, order: ++settingCount, overrides: true };
+    this.refresh();
+  }
+
+  listen(listener: Listener): () => void {
+    this.listeners = [...this.listeners, listener];
+    this.refresh();
+    return () => {
+      this.listeners = this.listeners.filter((each) => each !== listener);
+      this.refresh();
+    };
+  }
+
+  onNextEvent(notice: () => void): () => void {
+    this.notices.add(notice);
+    this.refresh();
+    return () => {
+      if (this.notices.delete(notice)) this.refresh();
+    };
+  }
+
+  /** Does what is due before a call on a guarded node, and says whether the call should go on. */
+  admit(rank: number): boolean {
+    if (this.closed) reportDropped(this.label(), 1);
+    for (const node of this.lineage()) {
+      if (node.notices.size === 0) continue;
+      const notices = [...node.notices];
+      node.notices.clear();
+      node.refresh();
+      notices.forEach((notice) => notice());
+    }
+    return rank >= this.enabledFrom;
+  }
+
+  deliver(event: LogEvent): void {
+    const observers = this.audience[rankOf(event.level)] ?? this.audience[TRACE]!;
+    if (this.closed) reportDropped(this.label(), 1);
+    else if (observers.length === 1) observers[0]!.next(event);
+    else deliverToAll(observers, event);
+  }
+
+  /** From here on, what would have been delivered is counted as dropped. */
+  seal(): void {
+    if (this.closed) return;
+    this.gate = this.enabledFrom < OFF ? this.enabledFrom : this.resolveLevel();
+    this.enabledFrom = OFF;
+    this.closed = this.guarded = true;
+  }
+
+  label(): string {
+    return this.name === "" ? "logger" : `logger(${this.name})`;
+  }
+
+  /** The root, down to this node. */
+  lineage(): LoggerNode[] {
+    return this.parent ? [...this.parent.lineage(), this] : [this];
+  }
+
+  private refresh(): void {
+    if (this.closed) return;
+    const lineage = this.lineage();
+    const listeners = lineage.flatMap((node) => node.listeners);
+    const level = this.resolveLevel();
+    this.audience =
+      this.parent && this.listeners.length === 0
+        ? this.parent.audience
+        : Array.from({ length: OFF }, (_, rank) =>
+            listeners.filter(({ threshold }) => threshold <= rank).map(({ observer }) => observer),
+          );
+    this.enabledFrom = Math.max(
+      level,
+      listeners.reduce((lowest, { threshold }) => Math.min(lowest, threshold), OFF),
+    );
+    this.guarded = lineage.some((node) => node.notices.size > 0);
+    this.gate = this.guarded ? level : this.enabledFrom;
+    for (const child of this.children.values()) child.refresh();
+  }
+
+  private resolveLevel(): number {
+    const settings = this.lineage().flatMap((node) => [node.level, node.rules].filter((each) => each !== undefined));
+    let winner: LevelRule | undefined;
+    for (const { rules, overrides } of settings.sort((a, b) => a.order - b.order)) {
+      const rule = matchLevelRule(rules, this.name);
+      if (rule && (overrides || rule.precision >= (winner?.precision ?? 0))) winner = rule;
+    }
+    return winner?.rank ?? TRACE;
+  }
+}

@@ -1,0 +1,53 @@
+import type { Observable } from "rxjs";
+import type { LevelName } from "../events/level.js";
+import type { LogEvent } from "../events/log-event.js";
+import type { FlushOptions } from "../lifecycle/flush.js";
+import type { LevelRules } from "./level-rules.js";
+import type { SharedOptions } from "./logger-settings.js";
+
+/**
+ * Logs at one level. It is bound to its logger, and never throws.
+ *
+ * The first string is the message, and its placeholders take the arguments after it. Of what remains, plain objects
+ * become fields, the first Error becomes `error`, and the rest is appended. A function in place of the message runs
+ * only if the level is on.
+ *
+ * @example log.warn("disk {} is nearly full", "/data", { host: "db-1" })
+ */
+export type LogMethod = (...args: unknown[]) => void;
+
+export interface Logger {
+  /** Such as `"app.db"`, or `""` for an unnamed root. */
+  readonly name: string;
+  /** The events of this logger and of those under it. Hot and synchronous. */
+  readonly events$: Observable<LogEvent>;
+
+  readonly trace: LogMethod;
+  readonly debug: LogMethod;
+  readonly info: LogMethod;
+  readonly warn: LogMethod;
+  readonly error: LogMethod;
+  readonly fatal: LogMethod;
+
+  /** The logger `parent.name`. A name is kept, with its level: for a request or a job, use `with`. */
+  child(name: string, fields?: object): Logger;
+  /** The same logger with more fields. It is cheap enough for each request, and collectable. */
+  with(fields: object): Logger;
+  /** This logger if the condition holds, and otherwise one that logs nothing. */
+  if(condition: unknown): Logger;
+
+  /** Whether an event at this level would reach a subscriber. */
+  isEnabled(level: LevelName): boolean;
+  /** Sets the threshold of this logger, and of those under it that have no closer one. */
+  setLevel(level: LevelName): void;
+  /** Sets thresholds by full name, exact first and then the longest prefix. It replaces the last such call. */
+  setLevels(rules: LevelRules): void;
+  /** Changes options for the whole tree that this logger belongs to. Those not named stay as they are. */
+  setOptions(options: SharedOptions): void;
+
+  /**
+   * Completes the stream of this logger and of those under it, and resolves when their sinks have drained.
+   * What is logged later is counted as dropped.
+   */
+  close(options?: FlushOptions): Promise<void>;
+}

@@ -1,0 +1,119 @@
+import type { Observable } from "rxjs";
+import { aLevel, DEBUG, ERROR, FATAL, INFO, type LevelName, TRACE, WARN } from "../events/level.js";
+import type { LogEvent } from "../events/log-event.js";
+import { reportLoss } from "../lifecycle/diagnostics.js";
+import { type FlushOptions, readTimeout } from "../lifecycle/flush.js";
+import { releaseAll } from "../lifecycle/holders.js";
+import { deliverInTurn, inTurn, type Route } from "../lifecycle/turns.js";
+import { readOptions, readValue } from "../options/read-options.js";
+import { aName } from "../options/rule.js";
+import { bind, type Binding } from "./binding.js";
+import { closeNode } from "./close-node.js";
+import { createEvent } from "./create-event.js";
+import { type LevelRules, parseLevelRules } from "./level-rules.js";
+import type { Logger, LogMethod } from "./logger.js";
+import { LoggerNode } from "./logger-node.js";
+import { LoggerSettings, SHARED_RULES, type SharedOptions } from "./logger-settings.js";
+import { streamOf } from "./stream-of.js";
+
+/** Nothing listens to this node, so a logger that asks it lets nothing through. */
+const MUTED = new LoggerNode("", new LoggerSettings());
+
+/** A getter or lazy message may log. Past this depth it is taken to be logging itself. */
+const MAX_NESTING = 4;
+let nesting = 0;
+
+/** A view of a node, with its own fields. */
+export class NodeLogger implements Logger {
+  // One function for each level, rather than one made six times, so that the engine can inline a disabled call
+  // down to its comparison.
+  readonly trace: LogMethod;
+  readonly debug: LogMethod;
+  readonly info: LogMethod;
+  readonly warn: LogMethod;
+  readonly error: LogMethod;
+  readonly fatal: LogMethod;
+
+  readonly #node: LoggerNode;
+  readonly #binding: Binding | undefined;
+  /** The node whose gate decides: this logger's own, or `MUTED`. */
+  readonly #judge: LoggerNode;
+  readonly #route: Route;
+  #events$: Observable<LogEvent> | undefined;
+  #muted: Logger | undefined;
+
+  constructor(node: LoggerNode, binding: Binding | undefined, judge = node) {
+    this.#node = node;
+    this.#binding = binding;
+    this.#judge = judge;
+    this.#route = node;
+    this.trace = (...args) => void (judge.gate <= TRACE && this.#write(TRACE, args));
+    this.debug = (...args) => void (judge.gate <= DEBUG && this.#write(DEBUG, args));
+    this.info = (...args) => void (judge.gate <= INFO && this.#write(INFO, args));
+    this.warn = (...args) => void (judge.gate <= WARN && this.#write(WARN, args));
+    this.error = (...args) => void (judge.gate <= ERROR && this.#write(ERROR, args));
+    this.fatal = (...args) => void (judge.gate <= FATAL && this.#write(FATAL, args));
+  }
+
+  get name(): string {
+    return this.#node.name;
+  }
+
+  get events$(): Observable<LogEvent> {
+    return (this.#events$ ??= streamOf(this.#node));
+  }
+
+  child(name: string, fields?: object): Logger {
+    const node = this.#node.descend(readValue("child", "name", name, aName));
+    return new NodeLogger(node, this.#bind(fields), this.#judge === MUTED ? MUTED : node);
+  }
+
+  with(fields: object): Logger {
+    return new NodeLogger(this.#node, this.#bind(fields), this.#judge);
+  }
+
+  if(condition: unknown): Logger {
+    return condition ? this : (this.#muted ??= new NodeLogger(this.#node, this.#binding, MUTED));
+  }
+
+  isEnabled(level: LevelName): boolean {
+    const rank = readValue("isEnabled", "level", level, aLevel);
+    return rank <= FATAL && rank >= this.#judge.enabledFrom;
+  }
+
+  setLevel(level: LevelName): void {
+    this.#node.setLevel(readValue("setLevel", "level", level, aLevel));
+  }
+
+  setLevels(rules: LevelRules): void {
+    this.#node.setRules(parseLevelRules("setLevels", rules));
+  }
+
+  setOptions(options: SharedOptions): void {
+    this.#node.settings.update(readOptions("setOptions", options, SHARED_RULES));
+  }
+
+  async close(options: FlushOptions = {}): Promise<void> {
+    await closeNode(this.#node, readTimeout("close", options));
+  }
+
+  #bind(fields: object | undefined): Binding | undefined {
+    return bind(this.#binding, fields, this.#node.settings.capture);
+  }
+
+  #write(rank: number, args: unknown[]): void {
+    const node = this.#node;
+    if (node.guarded && !node.admit(rank)) return;
+    let event: LogEvent;
+    try {
+      if (++nesting > MAX_NESTING) throw new Error("a value keeps logging while it is being logged; the loop was cut");
+      event = createEvent(node, this.#binding, rank, args);
+    } catch (error) {
+      return reportLoss(node.label(), error, 1);
+    } finally {
+      nesting--;
+    }
+    deliverInTurn(this.#route, event);
+    if (rank === FATAL) inTurn(releaseAll);
+  }
+}

@@ -1,0 +1,43 @@
+import type { Amount } from "./format-spec.js";
+import type { Placeholder, Template } from "./template.js";
+
+// A conversion must end a word, and a space is no flag, so that "100%done", "a%2fb" and "5% s" stay text.
+const TOKEN = /%%|%([-+#0]{0,5})([1-9]\d*|\*)?(?:\.(\d*|\*))?(?:hh|h|ll|l|z)?([sdiufFeEgGxXboOjvc])(?![\p{L}\p{N}_])/gu;
+
+/** The type in fmt's grammar for each conversion that has another letter there. */
+const TYPES: Record<string, string> = { i: "d", u: "d", s: "", v: "", j: "", o: "", O: "" };
+
+/** Splits a message into text and printf conversions by turns. */
+export function parsePrintf(text: string): Template {
+  const parts: (string | Placeholder)[] = [];
+  const indexes: number[] = [];
+  const next = (): number => indexes.push(indexes.length) - 1;
+  const amount = (given: string | undefined): Amount | undefined =>
+    given === undefined ? undefined : given === "*" ? { from: next() } : Number(given);
+
+  let literal = "";
+  let at = 0;
+  for (const { 0: source, 1: flags = "", 2: width, 3: precision, 4: conversion, index } of text.matchAll(TOKEN)) {
+    literal += text.slice(at, index);
+    at = index + source.length;
+    if (conversion === undefined) {
+      literal += "%";
+      continue;
+    }
+    const zero = flags.includes("0") && !flags.includes("-");
+    const spec = {
+      fill: " ",
+      align: flags.includes("-") ? ("<" as const) : zero ? undefined : (">" as const),
+      sign: flags.includes("+") ? "+" : "",
+      alternate: flags.includes("#"),
+      zero,
+      width: amount(width),
+      precision: amount(precision),
+      type: TYPES[conversion] ?? conversion,
+    };
+    parts.push(literal, { source, from: next(), spec, conversion });
+    literal = "";
+  }
+  // With no conversion this was never printf, and its "%%" is two signs.
+  return parts.length === 0 ? { parts: [text], indexes } : { parts: [...parts, literal + text.slice(at)], indexes };
+}

@@ -1,0 +1,25 @@
+interface Builtins {
+  buffer: typeof import("node:buffer");
+  crypto: typeof import("node:crypto");
+  dgram: typeof import("node:dgram");
+  dns: typeof import("node:dns");
+  fs: typeof import("node:fs");
+  module: typeof import("node:module");
+  net: typeof import("node:net");
+  os: typeof import("node:os");
+  stream: typeof import("node:stream");
+  timers: typeof import("node:timers");
+  tls: typeof import("node:tls");
+  url: typeof import("node:url");
+  worker_threads: typeof import("node:worker_threads");
+  zlib: typeof import("node:zlib");
+}
+
+/** Node's `process`, where there is one. */
+export const nodeProcess: NodeJS.Process | undefined =
+  typeof globalThis.process?.getBuiltinModule === "function" ? globalThis.process : undefined;
+
+/** A Node module, loaded on first use. Unlike an import it costs nothing at start-up, and browsers get `undefined`. */
+export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] | undefined {
+  return nodeProcess?.getBuiltinModule(name) as Builtins[Name] | undefined;
+}

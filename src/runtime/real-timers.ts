@@ -1,0 +1,23 @@
+import { builtin } from "./builtin.js";
+
+// Taken at load, so that the fake timers of a user's tests cannot hold up a write or a flush.
+const { setTimeout, clearTimeout, setImmediate } = (builtin("timers") ?? globalThis) as typeof globalThis;
+
+/** The longest delay that `setTimeout` takes. A longer one fires at once. */
+export const MAX_DELAY = 2 ** 31 - 1;
+
+/** Milliseconds on a clock that never steps and that tests do not fake. */
+export const realNow: () => number = performance.now.bind(performance);
+
+/** Runs `task` when the event loop turns. */
+export function onNextTurn(task: () => void): void {
+  if (setImmediate) setImmediate(task);
+  else setTimeout(task);
+}
+
+/** Runs `task` after a delay, and returns what cancels it. The wait keeps no process alive unless asked to. */
+export function afterRealDelay(delay: number, task: () => void, { keepAlive = false } = {}): () => void {
+  const timer = setTimeout(task, Math.min(delay, MAX_DELAY));
+  if (!keepAlive) timer.unref?.();
+  return () => clearTimeout(timer);
+}

@@ -1,0 +1,30 @@
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { root } from "./index.js";
+
+let folder;
+
+/** A project outside the checkout that has installed the packed tarball. It is made once. */
+export function installedProject() {
+  if (folder) return folder;
+  folder = fs.mkdtempSync(join(tmpdir(), "rxlog-user-"));
+  process.on("exit", () => fs.rmSync(folder, { recursive: true, force: true }));
+  const npm = (cwd, ...args) => execFileSync("npm", args, { cwd, encoding: "utf8", stdio: "pipe" });
+  npm(root, "pack", "--ignore-scripts", "--pack-destination", folder);
+  fs.renameSync(join(folder, fs.readdirSync(folder)[0]), join(folder, "rxlog.tgz"));
+  fs.writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
+  npm(folder, "install", "--prefer-offline", "--no-audit", "./rxlog.tgz");
+  return folder;
+}
+
+/** Writes a file into the installed project, and returns its path. */
+export function userFile(name, text) {
+  const path = join(installedProject(), name);
+  fs.writeFileSync(path, text);
+  return path;
+}
+
+/** The first example of the README. */
+export const readmeExample = () => /```ts\n([^]*?)```/.exec(fs.readFileSync(join(root, "README.md"), "utf8"))[1];
