@@ -13,7 +13,26 @@ export type { Logger, LogMethod } from "./src/loggers/logger.js";
 export type { SharedOptions } from "./src/loggers/logger-settings.js";
 export type { Duration, Size } from "./src/options/quantities.js";
 
+export { addFields } from "./operators/add-fields.js";
+export { afterN } from "./operators/after-n.js";
+export { backpressure, type BackpressureOptions } from "./operators/backpressure.js";
+export { backtrace, type BacktraceOptions } from "./operators/backtrace.js";
+export { batch, type BatchOptions } from "./operators/batch.js";
+export { byStatement } from "./operators/by-statement.js";
+export { collapseRepeats, type CollapseOptions } from "./operators/collapse-repeats.js";
+export { everyN, type EveryNOptions } from "./operators/every-n.js";
+export { fanOut } from "./operators/fan-out.js";
+export { firstN } from "./operators/first-n.js";
+export type { KeyOptions } from "./operators/keys/key-options.js";
 export { levelAtLeast } from "./operators/level-at-least.js";
+export { levelBetween } from "./operators/level-between.js";
+export { levelIn } from "./operators/level-in.js";
+export { loggerMatches } from "./operators/logger-matches.js";
+export { rateLimit, type RateLimitOptions } from "./operators/rate-limit.js";
+export { redact, type RedactOptions } from "./operators/redact/redact.js";
+export { sampleRate, type SampleOptions } from "./operators/sample-rate.js";
+export { switchPipeline } from "./operators/switch-pipeline.js";
+export { tapLog, type TapLogOptions } from "./operators/tap-log.js";
 
 export type { FlushPolicy } from "./sinks/bytes/flush-policy.js";
 export { type ConsoleOptions, toConsole } from "./sinks/console/to-console.js";

@@ -1,9 +1,9 @@
-import type { MonoTypeOperatorFunction, Observable, Subscriber } from "rxjs";
+import type { MonoTypeOperatorFunction, Subscriber } from "rxjs";
 import type { LogEvent, Loggable } from "../src/events/log-event.js";
 import { reportFailure, reportLoss } from "../src/lifecycle/diagnostics.js";
+import { expectSubscription } from "../src/lifecycle/expect-subscription.js";
 import { hold, type Holder, releaseAll } from "../src/lifecycle/holders.js";
 import { operate, type Operation } from "../src/lifecycle/operate.js";
-import { originOf } from "../src/lifecycle/origin.js";
 import { currentPipeline } from "../src/lifecycle/pipeline.js";
 import { exclusively } from "../src/lifecycle/turns.js";
 
@@ -24,11 +24,6 @@ export function sink<T extends Loggable>(name: string, open: () => Outlet): Mono
       return run(name, openOrRetry(name, open), subscriber);
     });
   };
-}
-
-function expectSubscription(name: string, source: Observable<unknown>): (() => void) | undefined {
-  const hint = "events are being logged, but this sink was never subscribed. End the pipeline with .subscribe()";
-  return originOf(source)?.onNextEvent(() => reportFailure(name, new Error(hint)));
 }
 
 /** An outlet that cannot be opened is tried again with each event. */
@@ -61,9 +56,10 @@ function run<T extends Loggable>(name: string, outlet: Outlet, subscriber: Subsc
   const letGo = hold(holder);
   let closing: Promise<void> | undefined;
 
-  const write = (event: LogEvent): void => {
+  const write = (item: Loggable): void => {
+    if (Array.isArray(item)) return item.forEach(write);
     try {
-      outlet.write(event);
+      outlet.write(item as LogEvent);
     } catch (error) {
       reportLoss(name, error, 1);
     }
@@ -93,8 +89,7 @@ function run<T extends Loggable>(name: string, outlet: Outlet, subscriber: Subsc
 
   return {
     next(item) {
-      if (Array.isArray(item)) item.forEach((event) => write(event));
-      else write(item as LogEvent);
+      write(item);
       subscriber.next(item);
     },
     error: (error) => end(() => subscriber.error(error)),

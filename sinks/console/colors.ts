@@ -16,12 +16,12 @@ import { type Descriptor, streamOf } from "./standard-stream.js";
 /** For each level, chalk's style names or a hex colour, apart by spaces: `"bold magenta"`, `"#ff8800 underline"`. */
 export type LevelColors = Readonly<Partial<Record<Level, string>>>;
 
-/** Only the terminal's own eight colours, which its theme keeps readable on its background. */
+/** Only the terminal's own eight colours, which its theme keeps readable. Yellow text is lost on white, so yellow is a ground. */
 const DEFAULT_COLORS: Record<Level, string> = {
   trace: "dim",
   debug: "cyan",
   info: "green",
-  warn: "bold yellow",
+  warn: "black bgYellow",
   error: "bold red",
   fatal: "bold inverse red",
 };

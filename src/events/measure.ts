@@ -3,7 +3,7 @@ import type { LogEvent } from "./log-event.js";
 
 /** How many events an item stands for: an array counts as its length. */
 export function countOf(item: unknown): number {
-  return Array.isArray(item) ? item.length : 1;
+  return Array.isArray(item) ? item.reduce((sum: number, each) => sum + countOf(each), 0) : 1;
 }
 
 /** An item's rank. An array is as severe as its worst event, and what has no level counts as info. */

@@ -17,6 +17,7 @@ export function closeNode(node: LoggerNode, timeout: number): Promise<void> {
     const reached = [...node.lineage(), ...nodes].flatMap((each) => each.listeners);
     const endingBefore = new Set(holdersIn(ending).map(([holder]) => holder));
 
+    for (const detour of nodes.flatMap((each) => [...each.detours]).reverse()) detour.complete();
     for (const each of nodes) each.seal();
     for (const { observer } of nodes.flatMap((each) => each.listeners)) observer.complete();
 

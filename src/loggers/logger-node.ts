@@ -40,6 +40,8 @@ export class LoggerNode implements Route, Origin {
   guarded = false;
   readonly children = new Map<string, LoggerNode>();
   listeners: readonly Listener[] = [];
+  /** The operators that `via` has put before this node. They are completed before it closes. */
+  readonly detours = new Set<{ complete(): void }>();
 
   private level: LevelSetting | undefined = undefined;
   private rules: LevelSetting | undefined = undefined;
@@ -65,6 +67,13 @@ export class LoggerNode implements Route, Origin {
     const child = new LoggerNode(this.name === "" ? path : `${this.name}.${path}`, this.settings, this);
     this.children.set(path, child);
     return child;
+  }
+
+  /** The deepest node from here down that a full name belongs to. */
+  nearest(name: string): LoggerNode {
+    if (name === this.name || typeof name !== "string" || !name.startsWith(this.name)) return this;
+    const child = this.children.get(name.slice(this.name === "" ? 0 : this.name.length + 1).split(".", 1)[0]!);
+    return child ? child.nearest(name) : this;
   }
 
   /** This node and all those under it. */

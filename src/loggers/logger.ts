@@ -1,6 +1,6 @@
-import type { Observable } from "rxjs";
+import type { Observable, OperatorFunction } from "rxjs";
 import type { LevelName } from "../events/level.js";
-import type { LogEvent } from "../events/log-event.js";
+import type { LogEvent, Loggable } from "../events/log-event.js";
 import type { FlushOptions } from "../lifecycle/flush.js";
 import type { LevelRules } from "./level-rules.js";
 import type { SharedOptions } from "./logger-settings.js";
@@ -33,6 +33,12 @@ export interface Logger {
   child(name: string, fields?: object): Logger;
   /** The same logger with more fields. It is cheap enough for each request, and collectable. */
   with(fields: object): Logger;
+  /**
+   * The same logger behind operators. It holds their state until it is closed, so make it once.
+   *
+   * @example const sampled = log.via(everyN(100))
+   */
+  via(...operators: OperatorFunction<LogEvent, Loggable>[]): Logger;
   /** This logger if the condition holds, and otherwise one that logs nothing. */
   if(condition: unknown): Logger;
 
@@ -47,7 +53,7 @@ export interface Logger {
 
   /**
    * Completes the stream of this logger and of those under it, and resolves when their sinks have drained.
-   * What is logged later is counted as dropped.
+   * What is logged later is counted as dropped. On a logger from `via`, it ends only those operators.
    */
   close(options?: FlushOptions): Promise<void>;
 }

@@ -1,15 +1,16 @@
-import type { Observable } from "rxjs";
+import type { Observable, OperatorFunction } from "rxjs";
 import { aLevel, DEBUG, ERROR, FATAL, INFO, type LevelName, TRACE, WARN } from "../events/level.js";
-import type { LogEvent } from "../events/log-event.js";
+import type { LogEvent, Loggable } from "../events/log-event.js";
 import { reportLoss } from "../lifecycle/diagnostics.js";
 import { type FlushOptions, readTimeout } from "../lifecycle/flush.js";
 import { releaseAll } from "../lifecycle/holders.js";
-import { deliverInTurn, inTurn, type Route } from "../lifecycle/turns.js";
+import { deliverInTurn, inTurn } from "../lifecycle/turns.js";
 import { readOptions, readValue } from "../options/read-options.js";
-import { aName } from "../options/rule.js";
+import { aFunction, aName, listOf } from "../options/rule.js";
 import { bind, type Binding } from "./binding.js";
 import { closeNode } from "./close-node.js";
 import { createEvent } from "./create-event.js";
+import { Detour } from "./detour.js";
 import { type LevelRules, parseLevelRules } from "./level-rules.js";
 import type { Logger, LogMethod } from "./logger.js";
 import { LoggerNode } from "./logger-node.js";
@@ -38,15 +39,15 @@ export class NodeLogger implements Logger {
   readonly #binding: Binding | undefined;
   /** The node whose gate decides: this logger's own, or `MUTED`. */
   readonly #judge: LoggerNode;
-  readonly #route: Route;
+  readonly #detour: Detour | undefined;
   #events$: Observable<LogEvent> | undefined;
   #muted: Logger | undefined;
 
-  constructor(node: LoggerNode, binding: Binding | undefined, judge = node) {
+  constructor(node: LoggerNode, binding: Binding | undefined, judge = node, detour?: Detour) {
     this.#node = node;
     this.#binding = binding;
     this.#judge = judge;
-    this.#route = node;
+    this.#detour = detour;
     this.trace = (...args) => void (judge.gate <= TRACE && this.#write(TRACE, args));
     this.debug = (...args) => void (judge.gate <= DEBUG && this.#write(DEBUG, args));
     this.info = (...args) => void (judge.gate <= INFO && this.#write(INFO, args));
@@ -65,15 +66,20 @@ export class NodeLogger implements Logger {
 
   child(name: string, fields?: object): Logger {
     const node = this.#node.descend(readValue("child", "name", name, aName));
-    return new NodeLogger(node, this.#bind(fields), this.#judge === MUTED ? MUTED : node);
+    return new NodeLogger(node, this.#bind(fields), this.#judge === MUTED ? MUTED : node, this.#detour);
   }
 
   with(fields: object): Logger {
-    return new NodeLogger(this.#node, this.#bind(fields), this.#judge);
+    return new NodeLogger(this.#node, this.#bind(fields), this.#judge, this.#detour);
+  }
+
+  via(...operators: OperatorFunction<LogEvent, Loggable>[]): Logger {
+    readValue("via", "operators", operators, listOf(aFunction()));
+    return new NodeLogger(this.#node, this.#binding, this.#judge, new Detour(this.#node, operators, this.#detour));
   }
 
   if(condition: unknown): Logger {
-    return condition ? this : (this.#muted ??= new NodeLogger(this.#node, this.#binding, MUTED));
+    return condition ? this : (this.#muted ??= new NodeLogger(this.#node, this.#binding, MUTED, this.#detour));
   }
 
   isEnabled(level: LevelName): boolean {
@@ -94,7 +100,8 @@ export class NodeLogger implements Logger {
   }
 
   async close(options: FlushOptions = {}): Promise<void> {
-    await closeNode(this.#node, readTimeout("close", options));
+    const timeout = readTimeout("close", options);
+    await (this.#detour ? this.#detour.close(timeout) : closeNode(this.#node, timeout));
   }
 
   #bind(fields: object | undefined): Binding | undefined {
@@ -113,7 +120,7 @@ export class NodeLogger implements Logger {
     } finally {
       nesting--;
     }
-    deliverInTurn(this.#route, event);
+    deliverInTurn(this.#detour ?? node, event);
     if (rank === FATAL) inTurn(releaseAll);
   }
 }

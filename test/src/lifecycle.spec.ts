@@ -32,7 +32,11 @@ describe("at exit", () => {
       const { child, done } = startProgram(
         `log$.pipe(toFile("${path}"), toConsole({ format: json() })).subscribe(); ${burst} ${ending}`,
       );
-      child.stdout.on("data", () => child.stdout.pause() && setTimeout(() => child.stdout.resume(), 1));
+      let reads = 0;
+      child.stdout.on(
+        "data",
+        () => reads++ % 500 === 0 && child.stdout.pause() && setTimeout(() => child.stdout.resume(), 30),
+      );
       const { code, stdout } = await done;
       expect(code).to.equal(expected);
       expect(numbersOf(readLines(path)).join()).to.equal(range(100_000).join());

@@ -1,0 +1,41 @@
+import { map, type MonoTypeOperatorFunction } from "rxjs";
+import { DEFAULT_CAPTURE } from "../src/capture/capture-settings.js";
+import { assignFields } from "../src/events/fields.js";
+import type { Fields, LogEvent, Loggable } from "../src/events/log-event.js";
+import { reportFailure } from "../src/lifecycle/diagnostics.js";
+import { bind } from "../src/loggers/binding.js";
+import { readValue } from "../src/options/read-options.js";
+import { aFunction, anObject, either } from "../src/options/rule.js";
+
+type Compute = (event: LogEvent) => object | undefined;
+
+/**
+ * Adds fields to each event, fixed or computed from it. The event's own fields win.
+ *
+ *     source                       -a-b-|
+ *     addFields({ region: "eu" })  -A-B-|
+ *
+ * @example log$.pipe(addFields(() => ({ heap: process.memoryUsage().heapUsed })))
+ */
+export function addFields<T extends Loggable = LogEvent>(
+  fields: Compute | Readonly<Record<string, unknown>>,
+): MonoTypeOperatorFunction<T> {
+  readValue("addFields", "fields", fields, either(anObject(), aFunction()));
+  const capture = (given: unknown): Fields => bind(undefined, given, DEFAULT_CAPTURE)?.fields ?? {};
+  const fixed = typeof fields === "function" ? undefined : capture(fields);
+
+  const add = (item: Loggable): Loggable => {
+    if (Array.isArray(item)) return item.map(add) as LogEvent[];
+    const event = item as LogEvent;
+    try {
+      return {
+        ...event,
+        fields: assignFields(assignFields({}, fixed ?? capture((fields as Compute)(event))), event.fields),
+      };
+    } catch (error) {
+      reportFailure("addFields", error);
+      return event;
+    }
+  };
+  return map((item) => add(item) as T);
+}

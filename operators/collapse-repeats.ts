@@ -1,0 +1,64 @@
+import { asyncScheduler, type MonoTypeOperatorFunction, type SchedulerLike } from "rxjs";
+import type { LogEvent } from "../src/events/log-event.js";
+import { reportDropped } from "../src/lifecycle/diagnostics.js";
+import { operate } from "../src/lifecycle/operate.js";
+import { jsonText } from "../src/messages/value-text.js";
+import { aDuration, type Duration } from "../src/options/quantities.js";
+import { readOptions } from "../src/options/read-options.js";
+import { aScheduler } from "../src/options/rule.js";
+import { HeldBack } from "./holding/held-back.js";
+import { holding } from "./holding/holding.js";
+import { KEY_RULES, keyOf, NO_KEY } from "./keys/key-options.js";
+
+export interface CollapseOptions {
+  /** What makes an event a repeat of the one before. By default its level, logger, message, fields and error message. */
+  readonly key?: (event: LogEvent) => unknown;
+  /** How long a count may wait to be told, and how long a pause ends a run. Five seconds by default. */
+  readonly time?: Duration;
+  readonly scheduler?: SchedulerLike;
+}
+
+const NAME = "collapseRepeats";
+
+const describe = (count: number, last: string): string =>
+  `repeated ${count} more ${count === 1 ? "time" : "times"}: ${last}`;
+
+const byContent = ({ level, logger, message, fields, error }: LogEvent): string =>
+  jsonText([level, logger, message, fields, error?.message]);
+
+/**
+ * Passes the first of a run of equal events. Then one event says how many followed it, in its field `heldBack`.
+ *
+ *     source             -a-a-a-b----|
+ *     collapseRepeats()  -a-----(2b)-|
+ *
+ * @example log$.pipe(collapseRepeats({ key: byStatement, time: "30s" }))
+ */
+export function collapseRepeats(options: CollapseOptions = {}): MonoTypeOperatorFunction<LogEvent> {
+  const rules = { key: KEY_RULES.key, time: aDuration, scheduler: aScheduler };
+  const { key = byContent, time = 5000, scheduler = asyncScheduler } = readOptions(NAME, options, rules);
+
+  return (source) =>
+    operate<LogEvent, LogEvent>(source, (subscriber) => {
+      const repeats = new HeldBack(subscriber, scheduler, describe);
+      let lastKey: unknown = NO_KEY;
+      let lastSeen = 0;
+      return holding<LogEvent>(NAME, subscriber, {
+        next(event) {
+          const itsKey = keyOf(NAME, key, event);
+          const now = scheduler.now();
+          const isRepeat = itsKey !== NO_KEY && itsKey === lastKey && now - lastSeen < time;
+          lastKey = itsKey;
+          lastSeen = now;
+          if (isRepeat) return repeats.add(event, time);
+          repeats.tell();
+          subscriber.next(event);
+        },
+        release: () => repeats.tell(),
+        discard() {
+          reportDropped(NAME, repeats.count);
+          repeats.forget();
+        },
+      });
+    });
+}

@@ -1,0 +1,53 @@
+import type { SchedulerLike, Subscriber } from "rxjs";
+import { LEVELS, TRACE } from "../../src/events/level.js";
+import type { LogEvent } from "../../src/events/log-event.js";
+import { countOf, severityOf } from "../../src/events/measure.js";
+import { isExiting } from "../../src/lifecycle/exit.js";
+import { schedule } from "../../src/lifecycle/schedule.js";
+
+/** A count of suppressed events, which leaves a trace: one event that says how many they were. */
+export class HeldBack {
+  count = 0;
+  private last: LogEvent | undefined;
+  private rank = TRACE;
+  private cancelTimer: (() => void) | undefined;
+
+  constructor(
+    private readonly subscriber: Subscriber<LogEvent>,
+    private readonly scheduler: SchedulerLike,
+    private readonly describe: (count: number, last: string) => string,
+  ) {}
+
+  /** Counts an event. The first of a run sets the time within which the run is told. */
+  add(event: LogEvent, tellWithin: number): void {
+    const first = this.count === 0;
+    this.count += countOf(event);
+    this.last = Array.isArray(event) ? event.at(-1) : event;
+    this.rank = Math.max(this.rank, severityOf(event));
+    if (isExiting()) this.tell();
+    else if (first) this.cancelTimer = schedule(this.scheduler, tellWithin, () => this.tell());
+  }
+
+  /** Emits the count, at the level of the worst event and the time of the last, and returns whether there was one. */
+  tell(): boolean {
+    const { count, last, rank } = this;
+    this.forget();
+    if (!last) return false;
+    const message = this.describe(count, last.message);
+    this.subscriber.next({
+      time: last.time,
+      level: LEVELS[rank]!,
+      logger: last.logger,
+      message,
+      fields: { heldBack: count },
+    });
+    return true;
+  }
+
+  forget(): void {
+    this.cancelTimer?.();
+    this.count = 0;
+    this.rank = TRACE;
+    this.last = this.cancelTimer = undefined;
+  }
+}

@@ -1,0 +1,22 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { KeyTable } from "../../src/events/key-table.js";
+import { operate } from "../../src/lifecycle/operate.js";
+import { keyOf, type KeyOptions, NO_KEY } from "./key-options.js";
+
+/** Passes an event if its number among those with its key, from 1, passes a test. */
+export function filterByCount<T>(
+  owner: string,
+  passes: (count: number) => boolean,
+  options: KeyOptions<T>,
+): MonoTypeOperatorFunction<T> {
+  return (source) =>
+    operate<T, T>(source, (subscriber) => {
+      const counters = new KeyTable(() => ({ count: 0 }), options.maxKeys);
+      return {
+        next(event) {
+          const key = keyOf(owner, options.key, event);
+          if (key === NO_KEY || passes(++counters.get(key).count)) subscriber.next(event);
+        },
+      };
+    });
+}

@@ -1,0 +1,26 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { aLevel, type LevelName, LEVELS } from "../src/events/level.js";
+import type { LogEvent, Loggable } from "../src/events/log-event.js";
+import { readValue, show } from "../src/options/read-options.js";
+import { levelIn } from "./level-in.js";
+
+/**
+ * Passes the events from one level up to another, both included.
+ *
+ *     source                        -d-i-w-e-|
+ *     levelBetween("info", "warn")  ---i-w---|
+ *
+ * @example log$.pipe(levelBetween("trace", "info"), toFile("chatter.log"))
+ */
+export function levelBetween<T extends Loggable = LogEvent>(
+  lowest: LevelName,
+  highest: LevelName,
+): MonoTypeOperatorFunction<T> {
+  const from = readValue("levelBetween", "lowest", lowest, aLevel);
+  const to = readValue("levelBetween", "highest", highest, aLevel);
+  if (from > to)
+    throw new TypeError(
+      `levelBetween: lowest must not be above highest, but ${show(lowest)} is above ${show(highest)}`,
+    );
+  return levelIn(LEVELS.slice(from, to + 1));
+}

@@ -1,0 +1,64 @@
+import { filter, type MonoTypeOperatorFunction } from "rxjs";
+import { byLevel, type Level, LEVELS } from "../src/events/level.js";
+import { severityOf } from "../src/events/measure.js";
+import { reportFailure } from "../src/lifecycle/diagnostics.js";
+import { optionsOf, readOptions, readValue } from "../src/options/read-options.js";
+import { accepting, aFunction, either } from "../src/options/rule.js";
+import { hash } from "./keys/hash.js";
+
+export interface SampleOptions<T> {
+  /**
+   * Decides by the hash of this value rather than by chance, so that the events which share it are kept or dropped
+   * together, in every process. Where it is `undefined`, chance decides.
+   */
+  readonly key?: (event: T) => unknown;
+  /** `Math.random` by default. */
+  readonly random?: () => number;
+}
+
+const aRate = accepting<number>(
+  "a number from 0 to 1",
+  (value) => typeof value === "number" && value >= 0 && value <= 1,
+);
+
+/**
+ * Passes a share of the events: one rate for all, or one for each level. A level with no rate passes whole.
+ *
+ *     source                      -d-d-e-d-d-|
+ *     sampleRate({ debug: 0.5 })  -d---e---d-|
+ *
+ * @example log$.pipe(sampleRate(0.1, { key: (event) => event.fields.requestId }))
+ */
+export function sampleRate<T>(
+  rate: number | Readonly<Partial<Record<Level, number>>>,
+  options: SampleOptions<T> = {},
+): MonoTypeOperatorFunction<T> {
+  const given = readValue(
+    "sampleRate",
+    "rate",
+    rate,
+    either(
+      aRate,
+      optionsOf(
+        "sampleRate",
+        byLevel(() => aRate),
+      ),
+    ),
+  );
+  const rates = LEVELS.map((level) => (typeof given === "number" ? given : (given[level] ?? 1)));
+  const rules = { key: aFunction<(event: T) => unknown>(), random: aFunction<() => number>() };
+  const { key, random = () => Math.random() } = readOptions("sampleRate", options, rules);
+
+  return filter((event) => {
+    const share = rates[severityOf(event)]!;
+    try {
+      if (share === 1) return true;
+      const value = key?.(event);
+      if (value === undefined) return random() < share;
+      return hash(typeof value === "object" ? JSON.stringify(value) : String(value)) / 2 ** 32 < share;
+    } catch (error) {
+      reportFailure("sampleRate", error);
+      return true;
+    }
+  });
+}

@@ -1,0 +1,42 @@
+/** State for each key, for a bounded number of keys. The one unused for longest makes room. */
+export class KeyTable<State, Key = unknown> {
+  private readonly states = new Map<Key, State>();
+  /** Kept between evictions: a fresh iterator would have to step over every deleted entry again. */
+  private oldest = this.states.entries();
+  private newest: Key | undefined;
+
+  constructor(
+    private readonly create: (key: Key) => State,
+    private readonly capacity = 10_000,
+    private readonly onEvict?: (state: State) => void,
+  ) {}
+
+  get(key: Key): State {
+    let state = this.states.get(key);
+    if (state !== undefined && key === this.newest) return state;
+    if (state === undefined && this.states.size >= this.capacity) this.evict();
+    else this.oldest = this.states.entries();
+    state ??= this.create(key);
+    this.states.delete(key);
+    this.states.set(key, state);
+    this.newest = key;
+    return state;
+  }
+
+  /** Removes a key, and returns its state. */
+  take(key: Key): State | undefined {
+    const state = this.states.get(key);
+    this.states.delete(key);
+    return state;
+  }
+
+  values(): State[] {
+    return [...this.states.values()];
+  }
+
+  private evict(): void {
+    const [key, state] = this.oldest.next().value!;
+    this.states.delete(key);
+    this.onEvict?.(state);
+  }
+}
