@@ -36,9 +36,12 @@ export { tapLog, type TapLogOptions } from "./operators/tap-log.js";
 
 export type { FlushPolicy } from "./sinks/bytes/flush-policy.js";
 export { type ConsoleOptions, toConsole } from "./sinks/console/to-console.js";
-export type { FileOptions } from "./sinks/file/file-options.js";
+export type { BackgroundOptions, FileOptions } from "./sinks/file/file-options.js";
+export { type FilePerKeyOptions, toFilePerKey } from "./sinks/file/per-key/to-file-per-key.js";
+export type { FinishedArchive, RollingFileOptions } from "./sinks/file/rolling/rolling-options.js";
+export { toRollingFile } from "./sinks/file/rolling/to-rolling-file.js";
 export { toFile } from "./sinks/file/to-file.js";
-export { type RollingFileOptions, toRollingFile } from "./sinks/file/to-rolling-file.js";
+export { type FilePerEventOptions, toFilePerEvent } from "./sinks/file/to-file-per-event.js";
 export { LogBuffer, type LogBufferOptions } from "./sinks/log-buffer.js";
 export { toBuffer } from "./sinks/to-buffer.js";
 export { type Destination, type SinkOptions, toSink } from "./sinks/to-sink.js";

@@ -51,6 +51,7 @@ function run<T extends Loggable>(name: string, outlet: Outlet, subscriber: Subsc
     lingers: outlet.lingers ?? false,
     release: () => outlet.release?.(),
     pending: () => closing ?? outlet.pending?.(),
+    block: () => outlet.block?.(),
     abandon: () => outlet.abandon?.(),
   };
   const letGo = hold(holder);

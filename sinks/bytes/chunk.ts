@@ -20,6 +20,11 @@ export class Chunk {
     return count === 0 ? 0 : this.ends[count - 1]!;
   }
 
+  /** A chunk that stays valid. */
+  copy(): Chunk {
+    return new Chunk(new Uint8Array(this.bytes), this.ends.slice());
+  }
+
   /** The records from one index up to another. */
   slice(from: number, to = this.count): Chunk {
     if (from === 0 && to === this.count) return this;

@@ -6,6 +6,8 @@ import { sleep } from "../../src/runtime/sleep.js";
 export interface Shortfall {
   readonly error: unknown;
   readonly written: number;
+  /** Set if the writer itself will end a torn line before it writes more. */
+  readonly mended?: boolean;
 }
 
 const LONGEST_PAUSE = 16;

@@ -6,7 +6,7 @@ import type { OpenFile } from "./open-file.js";
 /** One write of whole records. */
 export interface Write {
   readonly file: OpenFile;
-  /** The file's size before it, at the least. */
+  /** An offset that the file had surely reached before it. */
   readonly offset: number;
   readonly chunk: Chunk;
   /** Whether the bytes are records. A header or a line end is not, so its loss is not counted. */
@@ -18,6 +18,8 @@ export type Settle = (write: Write, shortfall: Shortfall | undefined) => void;
 
 /** What makes the system calls for a file: this thread, or a worker. */
 export interface Appender {
+  /** The most bytes that one write should hold, if there is a limit. */
+  readonly largestWrite?: number;
   /** Returns false if there was no room and the write was dropped. */
   append(write: Write): boolean;
   /** Runs a task once every write so far has been settled. */
@@ -25,7 +27,7 @@ export interface Appender {
   /** Settles when every write has been, or is `undefined` if they all are. */
   pending?(): Promise<void> | undefined;
   /** Blocks until every write has been settled. */
-  finish?(): void;
+  block?(): void;
   /** Gives up its resources, after the writes so far. */
   close?(): void;
 }

@@ -1,10 +1,18 @@
 import { aFormat, type Format } from "../../src/formats/format.js";
 import { json } from "../../src/formats/json.js";
-import type { Read } from "../../src/options/read-options.js";
-import { aBoolean, type Rule } from "../../src/options/rule.js";
+import { aSizeWithin, type Size } from "../../src/options/quantities.js";
+import { optionsOf, type Read } from "../../src/options/read-options.js";
+import { aBoolean, aFunction, anInteger, aString, either, oneOf, type Rule } from "../../src/options/rule.js";
 import { builtin } from "../../src/runtime/builtin.js";
 import { aFlushPolicy, AUTO, type FlushPolicy } from "../bytes/flush-policy.js";
 import type { GatherOptions } from "../bytes/gatherer.js";
+
+export interface BackgroundOptions {
+  /** How many bytes may wait for the disk. 4 MB by default. */
+  readonly capacity?: Size;
+  /** When they do not fit, the caller waits (the default), or records are dropped and counted. */
+  readonly overflow?: "wait" | "drop";
+}
 
 export interface FileOptions {
   /** `json()` by default. */
@@ -13,12 +21,29 @@ export interface FileOptions {
   readonly append?: boolean;
   /** `"auto"` by default. */
   readonly flush?: FlushPolicy;
+  /** Whether each write waits until the disk has it, which is what survives a power cut. */
+  readonly fsync?: boolean;
+  /** The permissions of a new file, such as `0o600`. */
+  readonly mode?: number;
+  readonly lineEnd?: "\n" | "\r\n";
+  /** A first line for each new file. */
+  readonly header?: string | (() => string);
+  /** Makes the writes on a worker thread, so that a slow disk does not stall the event loop. */
+  readonly background?: boolean | BackgroundOptions;
 }
 
 export const FILE_RULES = {
   format: aFormat,
   append: aBoolean,
   flush: aFlushPolicy,
+  fsync: aBoolean,
+  mode: { ...anInteger(0, 0o777), allowed: "permission bits such as 0o600" },
+  lineEnd: oneOf(["\n", "\r\n"]),
+  header: either(aString, aFunction<() => string>()),
+  background: either(
+    aBoolean,
+    optionsOf("background", { capacity: aSizeWithin(1024, 2 ** 30), overflow: oneOf(["wait", "drop"]) }),
+  ),
 };
 
 export type FileSettings = Read<typeof FILE_RULES>;
@@ -33,6 +58,6 @@ export const aPath: Rule<string> = {
   },
 };
 
-export function gatherOptions({ format = json(), flush = AUTO }: FileSettings): GatherOptions {
-  return { format, flush };
+export function gatherOptions({ format = json(), flush = AUTO, lineEnd }: FileSettings): GatherOptions {
+  return { format, flush, lineEnd };
 }

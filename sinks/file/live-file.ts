@@ -3,7 +3,8 @@ import { errorCode } from "../../src/runtime/error-code.js";
 import { messageOf } from "../../src/runtime/message-of.js";
 import { Chunk } from "../bytes/chunk.js";
 import type { Shortfall } from "../bytes/write-fully.js";
-import { type Appender, directAppender, type Write } from "./appender.js";
+import { type Appender, directAppender, type Settle, type Write } from "./appender.js";
+import { BackgroundAppender } from "./background/background-appender.js";
 import type { FileSettings } from "./file-options.js";
 import { OpenFile } from "./open-file.js";
 
@@ -13,23 +14,37 @@ export class LiveFile {
   private readonly faults: FaultReporter;
   private file: OpenFile | undefined = undefined;
   private truncate: boolean;
+  /** The header of the next new file, made when first needed. */
+  private header: Chunk | undefined = undefined;
 
+  /** `onWritten` hears of each write of records that succeeded. */
   constructor(
     name: string,
     public path: string,
     private readonly settings: FileSettings,
+    private readonly onWritten?: (write: Write) => void,
   ) {
     this.faults = new FaultReporter(name);
     this.truncate = settings.append === false;
-    this.appender = directAppender((write, shortfall) => this.settle(write, shortfall), false);
+    const { background, fsync = false } = settings;
+    const settle: Settle = (write, shortfall) => this.settle(write, shortfall);
+    const report = (error: unknown): void => this.faults.failed(error);
+    this.appender = background
+      ? new BackgroundAppender(settle, report, background === true ? {} : background, fsync)
+      : directAppender(settle, fsync);
+  }
+
+  get headerSize(): number {
+    return this.nextHeader()?.bytes.length ?? 0;
   }
 
   /** The file at the path, opened or created if need be. Where that fails, `atStake` events are counted as dropped. */
-  current(atStake = 0): OpenFile | undefined {
+  current(atStake = 0, routine = false): OpenFile | undefined {
     try {
+      void routine;
       if (this.file?.path === this.path && this.file.isAtPath()) return this.file;
       this.letGo();
-      this.file = new OpenFile(this.path, {}, this.truncate);
+      this.file = new OpenFile(this.path, this.settings, this.truncate);
       this.truncate = false;
       return this.file;
     } catch (error) {
@@ -41,11 +56,21 @@ export class LiveFile {
   write(file: OpenFile, chunk: Chunk): void {
     if (file.torn) {
       file.torn = false;
-      this.append(file, lineOf("\n"), false);
+      this.append(file, lineOf(this.settings.lineEnd ?? "\n"), false);
       // Without its fresh line, a record would be glued to the torn one.
       if (file.torn) return this.faults.lost(chunk.count);
     }
-    this.append(file, chunk, true);
+    const header = file.size === 0 && this.nextHeader();
+    if (header) {
+      this.append(file, header, false);
+      this.header = undefined;
+    }
+    for (const { largestWrite = Infinity } = this.appender; chunk.count > 0;) {
+      const count = Math.max(1, chunk.countWithin(largestWrite));
+      this.append(file, chunk.slice(0, count), true);
+      if (count === chunk.count) return;
+      chunk = chunk.slice(count);
+    }
   }
 
   /** Closes the descriptor, once what was written to it has arrived. */
@@ -67,23 +92,43 @@ export class LiveFile {
     this.appender.close?.();
   }
 
+  private nextHeader(): Chunk | undefined {
+    const { header, lineEnd = "\n" } = this.settings;
+    try {
+      if (header !== undefined) this.header ??= lineOf((typeof header === "string" ? header : header()) + lineEnd);
+    } catch (error) {
+      this.faults.failed(error);
+    }
+    return this.header;
+  }
+
   private append(file: OpenFile, chunk: Chunk, counted: boolean): void {
-    const offset = file.size;
     file.size += chunk.bytes.length;
     file.foreignTime = undefined;
-    if (this.appender.append({ file, offset, chunk, counted })) return;
-    file.size = offset;
+    if (this.appender.append({ file, offset: file.seenSize, chunk, counted })) return;
+    file.size -= chunk.bytes.length;
     if (counted) this.faults.lost(chunk.count);
   }
 
-  private settle({ file, chunk, counted }: Write, shortfall: Shortfall | undefined): void {
-    if (!shortfall) return counted ? this.faults.succeeded() : undefined;
-    const { error, written } = shortfall;
+  private settle(write: Write, shortfall: Shortfall | undefined): void {
+    const { file, chunk, counted } = write;
+    if (!shortfall) return counted ? this.succeeded(write) : undefined;
+    const { error, written, mended } = shortfall;
     // A record that lacks only its line end gets that with the next write, so it is not lost.
     const whole = chunk.countWithin(written + 1);
     file.size -= chunk.bytes.length - written;
-    file.torn ||= !counted || written !== chunk.sizeOf(chunk.countWithin(written));
+    const endsInMidLine = written !== chunk.sizeOf(chunk.countWithin(written));
+    if (!mended) file.torn ||= file.size > 0 && (endsInMidLine || !counted);
     this.faults.failed(withPath(error, file.path), counted ? chunk.count - whole : 0);
+  }
+
+  private succeeded(write: Write): void {
+    try {
+      this.onWritten?.(write);
+      this.faults.succeeded();
+    } catch (error) {
+      this.faults.failed(withPath(error, write.file.path));
+    }
   }
 }
 
@@ -93,7 +138,7 @@ function lineOf(text: string): Chunk {
 }
 
 /** The error of a call on a descriptor does not say which file it was. */
-export function withPath(error: unknown, path: string): unknown {
+function withPath(error: unknown, path: string): unknown {
   if (messageOf(error).includes(path)) return error;
   return Object.assign(new Error(`${messageOf(error)} (${path})`, { cause: error }), { code: errorCode(error), path });
 }

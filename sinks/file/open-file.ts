@@ -16,6 +16,8 @@ export class OpenFile {
   readonly regular: boolean;
   /** Its size, as last seen plus what was written since. */
   size = 0;
+  /** Its size as last seen. */
+  seenSize = 0;
   /** When somebody else last wrote to it, as far as was seen. Writing to it clears this. */
   foreignTime: number | undefined = undefined;
   /** Whether it ends in mid-line, so that the next record must start a fresh one. */
@@ -41,28 +43,48 @@ export class OpenFile {
     if (!this.regular) return true;
     const stats = fs.statSync(this.path, { throwIfNoEntry: false });
     if (!stats || !isSameFile(stats, this.identity)) return false;
+    this.seenSize = stats.size;
     if (this.writesUnderWay > 0) this.size = Math.max(this.size, stats.size);
     else if (stats.size !== this.size) this.observe(stats);
     return true;
+  }
+
+  /** Whether a write that was cut off in mid-call reached the file. Of a pipe that cannot be known, and is assumed. */
+  holds({ offset, chunk }: { offset: number; chunk: { bytes: Uint8Array } }): boolean {
+    this.awaitWriters();
+    try {
+      return !this.regular || readRange(this.descriptor, offset).includes(Buffer.from(chunk.bytes));
+    } catch {
+      return false;
+    }
   }
 
   close(): void {
     fs.closeSync(this.descriptor);
   }
 
-  private observe({ size, mtimeMs, mode }: fs.Stats): void {
+  private observe({ size, mtimeMs }: fs.Stats): void {
     if (!this.regular) return;
-    this.size = size;
+    this.size = this.seenSize = size;
     this.foreignTime = size > 0 ? mtimeMs : undefined;
     this.torn = false;
     try {
       if (size === 0 || readRange(this.descriptor, size - 1, size)[0] === LINE_FEED) return;
-      // Another process may be in mid-write. A change of mode waits for that write to end, even when it changes nothing.
-      fs.fchmodSync(this.descriptor, mode);
-    } catch (error) {
-      if (errorCode(error) === "EBADF") return;
+    } catch {
+      return;
     }
+    // What looks torn may be another process in mid-write.
+    this.awaitWriters();
     this.torn = fs.fstatSync(this.descriptor).size === size;
+  }
+
+  /** A change of mode waits for any write to the file to end, even when it changes nothing or is refused. */
+  private awaitWriters(): void {
+    try {
+      fs.fchmodSync(this.descriptor, fs.fstatSync(this.descriptor).mode);
+    } catch {
+      // The wait was all that was wanted.
+    }
   }
 }
 

@@ -13,6 +13,8 @@ export interface Holder {
   release?(): boolean | void;
   /** Settles when the work in progress is done, or is `undefined` if there is none. */
   pending?(): PromiseLike<unknown> | undefined;
+  /** Waits synchronously for the work in progress, if that can be done. */
+  block?(): void;
   /** There is no more time: finish synchronously, or count what is left as dropped. */
   abandon?(): void;
   /** Whether its pending work is worth keeping an otherwise finished process alive, up to a deadline. */
@@ -58,12 +60,18 @@ export function holdersIn(scope: Scope): [Holder, Pipeline | undefined][] {
   return [...state.holders].filter(([holder, pipeline]) => scope(holder, pipeline)).reverse();
 }
 
-/** The synchronous drain: every holder gives up what it can, until none has more. */
+/** Every holder gives up what it can, until none has more. */
 export function releaseAll(scope: Scope = EVERYTHING): void {
   for (let round = 0, moved = true; moved && round < MAX_ROUNDS; round++) {
     moved = false;
     for (const [holder] of holdersIn(scope)) moved = attempt(holder, "release") || moved;
   }
+}
+
+/** Gets as much as can be got onto the disk without the event loop, as before a crash. */
+export function drainSynchronously(): void {
+  releaseAll();
+  for (const [holder] of holdersIn(EVERYTHING)) attempt(holder, "block");
 }
 
 /** The holders with work in progress, and that work. */
@@ -74,7 +82,7 @@ export function pendingIn(scope: Scope): [Holder, PromiseLike<unknown>][] {
   });
 }
 
-function attempt(holder: Holder, step: "release" | "abandon"): boolean {
+function attempt(holder: Holder, step: "release" | "block" | "abandon"): boolean {
   try {
     return exclusively(() => holder[step]?.()) === true;
   } catch (error) {

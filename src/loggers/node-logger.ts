@@ -3,7 +3,7 @@ import { aLevel, DEBUG, ERROR, FATAL, INFO, type LevelName, TRACE, WARN } from "
 import type { LogEvent, Loggable } from "../events/log-event.js";
 import { reportLoss } from "../lifecycle/diagnostics.js";
 import { type FlushOptions, readTimeout } from "../lifecycle/flush.js";
-import { releaseAll } from "../lifecycle/holders.js";
+import { drainSynchronously } from "../lifecycle/holders.js";
 import { deliverInTurn, inTurn } from "../lifecycle/turns.js";
 import { readOptions, readValue } from "../options/read-options.js";
 import { aFunction, aName, listOf } from "../options/rule.js";
@@ -121,6 +121,6 @@ export class NodeLogger implements Logger {
       nesting--;
     }
     deliverInTurn(this.#detour ?? node, event);
-    if (rank === FATAL) inTurn(releaseAll);
+    if (rank === FATAL) inTurn(drainSynchronously);
   }
 }

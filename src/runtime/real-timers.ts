@@ -9,6 +9,9 @@ export const MAX_DELAY = 2 ** 31 - 1;
 /** Milliseconds on a clock that never steps and that tests do not fake. */
 export const realNow: () => number = performance.now.bind(performance);
 
+/** The time of day, to compare with a file's. */
+export const realDate: () => number = Date.now;
+
 /** Runs `task` when the event loop turns. */
 export function onNextTurn(task: () => void): void {
   if (setImmediate) setImmediate(task);

@@ -7,6 +7,7 @@ import { setTimeout as delay } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { createLogger } from "rxlog";
+import sinon from "sinon";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -120,3 +121,13 @@ export function cpuTimeOf(task) {
   const { user, system } = process.cpuUsage(before);
   return (user + system) / 1000;
 }
+
+/** Replaces a function of `fs`. The replacement is given the real one first. */
+export function injectFault(name, replacement) {
+  const real = fs[name];
+  return sinon.stub(fs, name).callsFake((...args) => replacement(real, ...args));
+}
+
+export const systemError = (code) => Object.assign(new Error(`${code}: injected`), { code });
+
+export const sorted = (numbers) => numbers.toSorted((a, b) => a - b);

@@ -1,0 +1,51 @@
+import { resolve } from "node:path";
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { fixedNaming } from "../../../src/archives/fixed-naming.js";
+import type { Naming } from "../../../src/archives/naming.js";
+import { isTimed, timedNaming } from "../../../src/archives/timed-naming.js";
+import type { LogEvent, Loggable } from "../../../src/events/log-event.js";
+import { readValue, show } from "../../../src/options/read-options.js";
+import { aTimePattern } from "../../../src/time/strftime.js";
+import { LOCAL } from "../../../src/time/zone.js";
+import { sink } from "../../sink.js";
+import { aPath } from "../file-options.js";
+import { RollingFile } from "./rolling-file.js";
+import { readRollingOptions, type RollingFileOptions, type RollingSettings } from "./rolling-options.js";
+
+/**
+ * Writes to a file that becomes an archive, such as `app.2026-03-01.1.log`, when it is full or its period is over.
+ * A path with strftime flags names the live file by its time. Several processes may share one path.
+ * Nothing is deleted unless a retention option asks for it.
+ *
+ * @example log$.pipe(toRollingFile("logs/app.log", { every: "day", maxAge: "30d", compress: true }))
+ */
+export function toRollingFile<T extends Loggable = LogEvent>(
+  path: string | URL,
+  options: RollingFileOptions = {},
+): MonoTypeOperatorFunction<T> {
+  const given = readValue("toRollingFile", "path", path, aPath);
+  const settings = readRollingOptions("toRollingFile", options, {});
+  const naming = namingFor("toRollingFile", resolvePattern(path instanceof URL ? escapeFlags(given) : given), settings);
+  const name = `toRollingFile(${given})`;
+  return sink(name, () => new RollingFile(name, naming, settings));
+}
+
+export function escapeFlags(text: string): string {
+  return text.replaceAll("%", "%%");
+}
+
+/** Makes a path absolute, without reading flags into the name of the working folder. */
+export function resolvePattern(path: string): string {
+  return resolve(escapeFlags(process.cwd()), path);
+}
+
+export function namingFor(owner: string, pattern: string, { naming, timeZone = LOCAL }: RollingSettings): Naming {
+  if (!isTimed(pattern)) return fixedNaming(pattern.replaceAll("%%", "%"), naming ?? "dated", timeZone);
+  readValue(owner, "path", pattern, {
+    ...aTimePattern,
+    allowed: 'a path in which "%" starts a strftime flag or is doubled',
+  });
+  if (naming !== undefined)
+    throw new TypeError(`${owner}: naming must be left out for a path with time flags, but is ${show(naming)}`);
+  return timedNaming(pattern, timeZone);
+}
