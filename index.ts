@@ -13,6 +13,9 @@ export type { Logger, LogMethod } from "./src/loggers/logger.js";
 export type { SharedOptions } from "./src/loggers/logger-settings.js";
 export type { Duration, Size } from "./src/options/quantities.js";
 
+export { fromPort } from "./src/sources/from-port.js";
+export type { Port } from "./src/sources/port-message.js";
+
 export { addFields } from "./operators/add-fields.js";
 export { afterN } from "./operators/after-n.js";
 export { backpressure, type BackpressureOptions } from "./operators/backpressure.js";
@@ -42,7 +45,12 @@ export type { FinishedArchive, RollingFileOptions } from "./sinks/file/rolling/r
 export { toRollingFile } from "./sinks/file/rolling/to-rolling-file.js";
 export { toFile } from "./sinks/file/to-file.js";
 export { type FilePerEventOptions, toFilePerEvent } from "./sinks/file/to-file-per-event.js";
+export { type HttpOptions, toHttp } from "./sinks/http/to-http.js";
 export { LogBuffer, type LogBufferOptions } from "./sinks/log-buffer.js";
+export { type OtlpOptions, toOtlp } from "./sinks/otlp/to-otlp.js";
+export type { SyslogOptions } from "./sinks/syslog/syslog-options.js";
+export { toSyslog } from "./sinks/syslog/to-syslog.js";
 export { toBuffer } from "./sinks/to-buffer.js";
+export { toPort } from "./sinks/to-port.js";
 export { type Destination, type SinkOptions, toSink } from "./sinks/to-sink.js";
 export { type StreamOptions, toStream } from "./sinks/to-stream.js";

@@ -27,9 +27,9 @@ export function atExit(stage: Stage, task: () => void): () => void {
 }
 
 function runTasks(): void {
+  state.exiting = true;
   takeOverTurn();
   for (const stage of STAGES) {
     for (const [task, itsStage] of state.tasks) if (itsStage === stage) task();
-    state.exiting = true;
   }
 }

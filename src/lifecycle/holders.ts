@@ -17,7 +17,7 @@ export interface Holder {
   block?(): void;
   /** There is no more time: finish synchronously, or count what is left as dropped. */
   abandon?(): void;
-  /** Whether its pending work is worth keeping an otherwise finished process alive, up to a deadline. */
+  /** Whether the pending work of its pipeline is worth keeping an otherwise finished process alive, up to a deadline. */
   readonly lingers?: boolean;
   /** Whether its source has ended. */
   ending?: boolean;
@@ -96,17 +96,13 @@ function abandonAll(): void {
 }
 
 function listen(): () => void {
-  const cancels = [
-    atExit("drain", releaseAll),
-    // What a subscriber of `diagnostics$` logs about these losses is written at once, since the exit is known by now.
-    atExit("report", () => {
-      releaseAll();
-      abandonAll();
-    }),
-  ];
+  const cancel = atExit("drain", () => {
+    releaseAll();
+    abandonAll();
+  });
   nodeProcess?.on("beforeExit", drainBeforeExit);
   return () => {
-    cancels.forEach((cancel) => cancel());
+    cancel();
     nodeProcess?.off("beforeExit", drainBeforeExit);
   };
 }
@@ -116,7 +112,8 @@ function drainBeforeExit(): void {
   const { lastDrain } = state;
   if (lastDrain.running || lastDrain.expired) return;
   releaseAll();
-  const work = pendingIn((holder) => holder.lingers === true).map(([, each]) => each);
+  const lingering = new Set(holdersIn((holder) => holder.lingers === true).map(([, pipeline]) => pipeline));
+  const work = pendingIn((_, pipeline) => lingering.has(pipeline)).map(([, each]) => each);
   if (work.length === 0) return;
   lastDrain.running = true;
   const expire = (): void => {

@@ -1,0 +1,40 @@
+import { releaseAll } from "../../src/lifecycle/holders.js";
+import { afterRealDelay } from "../../src/runtime/real-timers.js";
+
+/** In a browser, tells a sink that the page has been hidden, which may be the last that it hears. */
+export class PageExit {
+  /** True for the rest of the task in which the page was hidden. */
+  leaving = false;
+  private readonly waiting = new Set<() => void>();
+
+  constructor() {
+    globalThis.document?.addEventListener?.("visibilitychange", this.onChange);
+    if (globalThis.document) globalThis.addEventListener?.("pagehide", this.onChange);
+  }
+
+  /** Settles as `work` does, or when the page is hidden. A failure after that goes to `onLateFailure`. */
+  unlessLeaving(work: Promise<void>, onLateFailure: (error: unknown) => void): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (this.leaving) resolve();
+      else this.waiting.add(resolve);
+      work.then(
+        () => (this.waiting.delete(resolve), resolve()),
+        (error: unknown) => (this.waiting.delete(resolve) ? reject(error) : onLateFailure(error)),
+      );
+    });
+  }
+
+  stop(): void {
+    globalThis.document?.removeEventListener?.("visibilitychange", this.onChange);
+    if (globalThis.document) globalThis.removeEventListener?.("pagehide", this.onChange);
+  }
+
+  private readonly onChange = ({ type }: Event): void => {
+    if (type !== "pagehide" && document.visibilityState !== "hidden") return;
+    this.leaving = true;
+    afterRealDelay(0, () => (this.leaving = false));
+    for (const resolve of this.waiting) resolve();
+    this.waiting.clear();
+    releaseAll();
+  };
+}

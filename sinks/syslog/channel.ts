@@ -1,0 +1,19 @@
+import { errorCode } from "../../src/runtime/error-code.js";
+import { messageOf } from "../../src/runtime/message-of.js";
+import { TransientError } from "../shipping/retry.js";
+import type { Transport } from "../shipping/transport.js";
+
+/** A way to get finished records to a syslog daemon. */
+export type Channel = Omit<Transport, "encode">;
+
+/** Waits for something that calls back. Any failure, a timeout too, counts as one that another try may cure. */
+export function attempt(signal: AbortSignal, start: (done: (error?: unknown) => void) => void): Promise<void> {
+  return new Promise((resolve, reject) => {
+    signal.addEventListener("abort", () => reject(signal.reason));
+    start((error) =>
+      error
+        ? reject(new TransientError(messageOf(error) || String(errorCode(error)), {}, errorCode(error)))
+        : resolve(),
+    );
+  });
+}
