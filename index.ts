@@ -2,17 +2,26 @@ export type { Limits, Serializer } from "./src/capture/capture-settings.js";
 export type { Level, LevelName } from "./src/events/level.js";
 export type { Fields, LogEvent, Loggable, LoggedError, Site, Thread, Value } from "./src/events/log-event.js";
 export type { Format } from "./src/formats/format.js";
-export { json } from "./src/formats/json.js";
-export { text, type TextOptions } from "./src/formats/text.js";
+export { json, type JsonOptions } from "./src/formats/json.js";
+export { logfmt } from "./src/formats/logfmt.js";
+export { pattern, type PatternOptions } from "./src/formats/pattern/pattern.js";
+export { text } from "./src/formats/text.js";
+export type { TimeOptions } from "./src/formats/time-options.js";
 export { type Diagnostic, diagnostics$ } from "./src/lifecycle/diagnostics.js";
 export { flush, type FlushOptions } from "./src/lifecycle/flush.js";
+export type { CallSiteOptions } from "./src/loggers/call-site.js";
+export { type Check, check, CheckError, createCheck } from "./src/loggers/check.js";
 export { createLogger, type LoggerOptions } from "./src/loggers/create-logger.js";
 export type { LevelRules } from "./src/loggers/level-rules.js";
 export { log, log$ } from "./src/loggers/log.js";
 export type { Logger, LogMethod } from "./src/loggers/logger.js";
 export type { SharedOptions } from "./src/loggers/logger-settings.js";
+export { stackTrace } from "./src/loggers/stack-trace.js";
+export type { Timer, TimerOptions } from "./src/loggers/timer.js";
+export type { VerbosityRules } from "./src/loggers/verbosity.js";
 export type { Duration, Size } from "./src/options/quantities.js";
 
+export { captureCrashes, type CrashOptions } from "./src/sources/capture-crashes.js";
 export { fromPort } from "./src/sources/from-port.js";
 export type { Port } from "./src/sources/port-message.js";
 

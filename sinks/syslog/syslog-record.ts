@@ -1,9 +1,9 @@
 import { cutString } from "../../src/capture/cut-string.js";
 import { type DraftFields, setField } from "../../src/events/fields.js";
 import type { Fields, LogEvent } from "../../src/events/log-event.js";
+import { allFields } from "../../src/formats/all-fields.js";
 import { defineFormat, type Format, textOf } from "../../src/formats/format.js";
-import { spareKey } from "../../src/formats/spare-key.js";
-import { requirePlain, writeJson } from "../../src/formats/write-json.js";
+import { writeJson } from "../../src/formats/write-json.js";
 import { writePairs } from "../../src/formats/write-pairs.js";
 import { writeText } from "../../src/formats/write-string.js";
 import { parseTime, timeFormatter } from "../../src/time/strftime.js";
@@ -79,18 +79,6 @@ function headers({ rfc, path, hostname, appName, processId, timeZone }: SyslogSe
   const origin = `${headerField(hostname, 255)} ${headerField(appName, 48)} ${process}`;
   return ({ time, logger }) =>
     `1 ${(Number.isInteger(time) ? coarse : fine)!(time)} ${origin} ${headerField(logger, 32)} `;
-}
-
-/** The fields, and after them the parts of the event that a syslog header has no place for. */
-function allFields({ fields, verbosity, site, thread, error }: LogEvent): Fields {
-  const parts = Object.entries({ verbosity, site, thread, err: error }).filter(([, value]) => value !== undefined);
-  if (parts.length === 0) return requirePlain(fields);
-  const all: DraftFields = { ...requirePlain(fields) };
-  for (const [key, value] of parts) {
-    if (key in all) all[spareKey(key, all, [])] = all[key];
-    all[key] = value;
-  }
-  return all;
 }
 
 /** One element of the fields that fit in `room` bytes, and the rest, which go into the message, where they can be cut. */

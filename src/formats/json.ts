@@ -1,63 +1,119 @@
 import { isLoggedError } from "../events/fields.js";
 import { LEVELS, rankOf } from "../events/level.js";
 import type { LogEvent, Value } from "../events/log-event.js";
-import { parseTime, timeFormatter } from "../time/strftime.js";
+import { optionsOf, readOptions, show } from "../options/read-options.js";
+import { aBoolean, aName, either, keyOf, oneOf } from "../options/rule.js";
+import { hostName, processId } from "../runtime/host.js";
+import { isTime, timeFormatter } from "../time/strftime.js";
 import { UTC } from "../time/zone.js";
 import { ByteBuffer, constant } from "./byte-buffer.js";
 import { defineFormat, type Format } from "./format.js";
+import { JSON_SHAPES, type JsonKeys, type JsonShape } from "./json-shape.js";
 import { spareKey } from "./spare-key.js";
+import { isoTime, TIME_RULES, type TimeOptions } from "./time-options.js";
 import { requirePlain, writeJson } from "./write-json.js";
 import { writeQuoted } from "./write-string.js";
 
+export interface JsonOptions extends TimeOptions {
+  /** `"iso"` (the default), `"epoch"` for milliseconds as a number, or strftime flags. In UTC unless a zone is given. */
+  readonly time?: "iso" | "epoch" | (string & {});
+  /** Other names for the envelope's keys, such as `{ time: "@timestamp" }`. */
+  readonly keys?: Partial<JsonKeys>;
+  /** Whether each line has `pid` and `hostname`. */
+  readonly process?: boolean;
+  /** `"pino"` writes the lines that pino does. */
+  readonly shape?: keyof typeof JSON_SHAPES;
+}
+
 const { hasOwnProperty } = Object.prototype;
 
-const ENVELOPE = ["time", "level", "logger", "msg"];
+/** The parts that few events have. A field may have one of these names when its event lacks the part. */
+const EXTRAS = ["verbosity", "site", "thread"] as const;
+
+const RULES = {
+  ...TIME_RULES,
+  time: either(oneOf(["iso", "epoch"]), {
+    ...TIME_RULES.time,
+    read: (value) => (String(value).includes("%") ? TIME_RULES.time.read(value) : undefined),
+  }),
+  keys: optionsOf("keys", { time: aName, level: aName, logger: aName, message: aName, error: aName }),
+  process: aBoolean,
+  shape: keyOf(JSON_SHAPES),
+};
 
 /**
  * One JSON object a line, in which no key occurs twice.
  *
  *     {"time":"2026-03-01T09:30:00.123Z","level":"warn","logger":"app.db","msg":"slow query","ms":912}
  */
-export function json(): Format {
-  const timeText = timeFormatter(parseTime("%FT%T.%LZ"), UTC);
-  const heads = LEVELS.map(() => ({ time: NaN, bytes: new ByteBuffer(256) }));
-  const loggerKey = constant('"logger":');
-  const messageKey = constant('"msg":');
+export function json(options: JsonOptions = {}): Format {
+  const given = readOptions("json", options, RULES);
+  const shape: JsonShape = JSON_SHAPES[given.shape ?? "rxlog"];
+  const { time = shape.time, timeZone = UTC, process = shape.process } = given;
+  const keys = { ...shape.keys, ...given.keys };
+  const envelope = [...Object.values(keys), ...EXTRAS, ...(process ? ["pid", "hostname"] : [])];
+  const twice = envelope.find((key, index) => envelope.indexOf(key) !== index);
+  if (twice !== undefined) throw new TypeError(`json: keys must all differ, but ${show(twice)} would occur twice`);
+
+  const entry = (key: string, value: unknown): string => `${JSON.stringify(key)}:${JSON.stringify(value)}`;
+  const timeOf = time === "epoch" ? epoch : timeFormatter(time === "iso" ? isoTime(timeZone) : time, timeZone);
+  const origin = process ? `,${entry("pid", processId())},${entry("hostname", hostName())}` : "";
+  const timeKey = `${JSON.stringify(keys.time)}:`;
+  // All that stands before the logger is the same for a level within a millisecond.
+  const heads = LEVELS.map((name, rank) => {
+    const level = entry(keys.level, shape.level(name, rank));
+    const [before, after] = shape.levelFirst ? [`{${level},${timeKey}`, origin] : [`{${timeKey}`, `,${level}${origin}`];
+    return { before, after, time: NaN, bytes: new ByteBuffer(256) };
+  });
+  const [loggerKey, messageKey, errorKey] = [keys.logger, keys.message, keys.error].map((key) =>
+    constant(`,${JSON.stringify(key)}:`),
+  ) as [ByteBuffer, ByteBuffer, ByteBuffer];
+
+  /** A bit for each first character of an envelope key, which rules most fields out at once. */
+  const initials = envelope.reduce((bits, key) => bits | (1 << key.charCodeAt(0)), 0);
+  function isTaken(key: string, value: Value, event: LogEvent): boolean {
+    if ((initials & (1 << key.charCodeAt(0))) === 0 || !envelope.includes(key)) return false;
+    if (key === keys.error) return event.error !== undefined || !isLoggedError(value);
+    if (key === keys.logger && shape.levelFirst) return event.logger !== "";
+    return key === "verbosity" || key === "site" || key === "thread" ? event[key] !== undefined : true;
+  }
 
   return defineFormat((out, event) => {
-    const { level, logger, message, fields } = event;
-    const head = heads[rankOf(level)]!;
-    const time = Math.floor(event.time);
-    if (time !== head.time) {
-      head.bytes.assign(`{"time":"${timeText(event.time)}","level":"${level}",`);
-      head.time = time;
-    }
+    const { logger, message, fields, error } = event;
     if (typeof logger !== "string" || typeof message !== "string") throw new TypeError("not a string");
-    out.append(head.bytes);
-    if (logger !== "") {
-      out.append(loggerKey);
-      writeQuoted(out, logger);
-      out.byte(0x2c);
+    const head = heads[rankOf(event.level)]!;
+    if (event.time !== head.time) {
+      head.bytes.assign(head.before + JSON.stringify(timeOf(event.time)) + head.after);
+      head.time = event.time;
     }
-    out.append(messageKey);
-    writeQuoted(out, message);
+    out.append(head.bytes);
+    if (logger !== "") writeText(out, loggerKey, logger);
+    if (!shape.levelFirst) writeText(out, messageKey, message);
     for (const key in requirePlain(fields)) {
       const value = fields[key];
       if (value === undefined || !hasOwnProperty.call(fields, key)) continue;
-      writeEntry(out, isTaken(key, value, event) ? spareKey(key, fields, ENVELOPE) : key, value);
+      writeEntry(out, isTaken(key, value, event) ? spareKey(key, fields, envelope) : key, value);
     }
     if (event.verbosity !== undefined) writeEntry(out, "verbosity", event.verbosity);
     if (event.site !== undefined) writeEntry(out, "site", event.site);
     if (event.thread !== undefined) writeEntry(out, "thread", event.thread);
-    if (event.error !== undefined) writeEntry(out, "err", event.error);
+    if (error !== undefined) {
+      out.append(errorKey);
+      writeJson(out, shape.error(error));
+    }
+    if (shape.levelFirst && message !== "") writeText(out, messageKey, message);
     out.byte(0x7d);
   });
 }
 
-function isTaken(key: string, value: Value, event: LogEvent): boolean {
-  if (key === "err") return event.error !== undefined || !isLoggedError(value);
-  if (key === "verbosity" || key === "site" || key === "thread") return event[key] !== undefined;
-  return key === "time" || key === "level" || key === "logger" || key === "msg";
+function epoch(time: number): number {
+  if (typeof time !== "number" || !isTime(time)) throw new RangeError("not a time");
+  return time;
+}
+
+function writeText(out: ByteBuffer, key: ByteBuffer, text: string): void {
+  out.append(key);
+  writeQuoted(out, text);
 }
 
 function writeEntry(out: ByteBuffer, key: string, value: Value): void {

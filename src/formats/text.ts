@@ -1,29 +1,23 @@
 import { isLoggedError } from "../events/fields.js";
 import { LEVELS, rankOf } from "../events/level.js";
 import { readOptions } from "../options/read-options.js";
-import { aTimePattern, parseTime } from "../time/strftime.js";
-import { aZone, LOCAL } from "../time/zone.js";
+import { parseTime } from "../time/strftime.js";
+import { LOCAL } from "../time/zone.js";
 import { defineFormat, type Format } from "./format.js";
 import { PLAIN } from "./palette.js";
+import { TIME_RULES, type TimeOptions } from "./time-options.js";
 import { writeError } from "./write-error.js";
 import { writePairs } from "./write-pairs.js";
 import { writeText } from "./write-string.js";
 import { timeWriter } from "./write-time.js";
 
-export interface TextOptions {
-  /** strftime flags. `"%F %T.%L"` by default. */
-  readonly time?: string;
-  /** `"UTC"`, `"local"` (the default) or a name such as `"Europe/Paris"`. */
-  readonly timeZone?: string;
-}
-
 /**
- * A line for people to read, in colour where the sink is a terminal, with errors indented below it.
+ * A line for people to read, in local time, in colour where the sink is a terminal, with errors indented below it.
  *
  *     2026-03-01 09:30:00.123 WARN  app.db: slow query ms=912
  */
-export function text(options: TextOptions = {}): Format {
-  const { time, timeZone } = readOptions("text", options, { time: aTimePattern, timeZone: aZone });
+export function text(options: TimeOptions = {}): Format {
+  const { time, timeZone } = readOptions("text", options, TIME_RULES);
   const writeTime = timeWriter(time ?? parseTime("%F %T.%L"), timeZone ?? LOCAL);
   const labels = LEVELS.map((level) => level.toUpperCase());
 

@@ -14,12 +14,19 @@ const STEP = "    ";
 
 /**
  * Writes an error below a record: its headline and properties, its stack, then its members and its cause.
- * Every line is indented, so none can pass for a record.
+ * Every line is indented, so none can pass for a record. With `inline`, the first continues the current line.
  */
-export function writeError(out: ByteBuffer, error: LoggedError, palette: Palette | undefined, label = ""): void {
+export function writeError(
+  out: ByteBuffer,
+  error: LoggedError,
+  palette: Palette | undefined,
+  label = "",
+  inline = false,
+): void {
+  const start = out.length;
   const faint = palette?.faint ?? PLAIN;
   const line = (indent: string, text: string, [open, close]: Style): void => {
-    out.ascii(`\n${indent}${open}`);
+    out.ascii(inline && out.length === start ? open : `\n${indent}${open}`);
     writeText(out, text);
     out.ascii(close);
   };

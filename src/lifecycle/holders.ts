@@ -91,8 +91,10 @@ function attempt(holder: Holder, step: "release" | "block" | "abandon"): boolean
   }
 }
 
-function abandonAll(): void {
+/** Counts what is still held as dropped, because the process is about to end. */
+export function abandonAll(): void {
   for (const [holder] of holdersIn(EVERYTHING)) attempt(holder, "abandon");
+  emitDropCounts();
 }
 
 function listen(): () => void {

@@ -1,15 +1,26 @@
 import { Capture } from "../capture/capture.js";
+import { assignFields } from "../events/fields.js";
 import { LEVELS } from "../events/level.js";
 import type { DraftEvent } from "../events/log-event.js";
 import { reportFailure } from "../lifecycle/diagnostics.js";
 import { readArguments } from "../messages/read-arguments.js";
 import { show } from "../options/read-options.js";
-import type { Binding } from "./binding.js";
+import { ambient } from "./ambient.js";
+import { bind, type Binding } from "./binding.js";
+import { type Entry, siteOfCall } from "./call-site.js";
 import type { LoggerNode } from "./logger-node.js";
+import { currentBehalf } from "./on-behalf.js";
 
-/** Turns one logging call into an event. */
-export function createEvent(node: LoggerNode, binding: Binding | undefined, rank: number, args: unknown[]): DraftEvent {
-  const { clock, capture } = node.settings;
+/** Turns one logging call into an event. `entry` is the function that was called. */
+export function createEvent(
+  node: LoggerNode,
+  own: Binding | undefined,
+  rank: number,
+  args: unknown[],
+  entry: Entry,
+): DraftEvent {
+  const { clock, capture, context, callSite, thread } = node.settings;
+  const binding = context || ambient.current ? withinContext(node, own) : own;
   const event: DraftEvent = {
     time: clock ? readClock(clock, node) : Date.now(),
     level: LEVELS[rank]!,
@@ -18,7 +29,25 @@ export function createEvent(node: LoggerNode, binding: Binding | undefined, rank
     fields: binding ? binding.fields : {},
   };
   readArguments(event, args, new Capture(capture, binding ? binding.size : 0));
+  if (rank >= callSite.level) {
+    const site = siteOfCall(currentBehalf.entry ?? entry, callSite);
+    if (site) event.site = site;
+  }
+  if (thread) event.thread = thread;
   return event;
+}
+
+/** Puts the fields of the context under a logger's own. */
+function withinContext(node: LoggerNode, own: Binding | undefined): Binding | undefined {
+  const { context, capture } = node.settings;
+  let outer = ambient.current?.();
+  try {
+    outer = bind(outer, context?.(), capture);
+  } catch (error) {
+    reportFailure(node.label(), error);
+  }
+  if (!outer || !own) return outer ?? own;
+  return { fields: assignFields(assignFields({}, outer.fields), own.fields), size: outer.size + own.size };
 }
 
 function readClock(clock: () => number, node: LoggerNode): number {

@@ -64,9 +64,19 @@ export class LoggerNode implements Route, Origin {
     if (known) return known;
     const dot = path.indexOf(".", 1);
     if (dot > 0 && dot < path.length - 1) return this.descend(path.slice(0, dot)).descend(path.slice(dot + 1));
-    const child = new LoggerNode(this.name === "" ? path : `${this.name}.${path}`, this.settings, this);
+    const child = new LoggerNode(this.nameOf(path), this.settings, this);
     this.children.set(path, child);
+    this.settings.created.next(child);
     return child;
+  }
+
+  /** Forgets the node at a dotted path below this one, so that its name can be made anew, and returns it. */
+  detach(path: string): LoggerNode | undefined {
+    const name = this.nameOf(path);
+    const node = this.nearest(name);
+    if (node.name !== name) return undefined;
+    for (const [key, child] of node.parent!.children) if (child === node) node.parent!.children.delete(key);
+    return node;
   }
 
   /** The deepest node from here down that a full name belongs to. */
@@ -146,6 +156,10 @@ export class LoggerNode implements Route, Origin {
   /** The root, down to this node. */
   lineage(): LoggerNode[] {
     return this.parent ? [...this.parent.lineage(), this] : [this];
+  }
+
+  private nameOf(path: string): string {
+    return this.name === "" ? path : `${this.name}.${path}`;
   }
 
   private refresh(): void {

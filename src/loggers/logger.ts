@@ -4,6 +4,8 @@ import type { LogEvent, Loggable } from "../events/log-event.js";
 import type { FlushOptions } from "../lifecycle/flush.js";
 import type { LevelRules } from "./level-rules.js";
 import type { SharedOptions } from "./logger-settings.js";
+import type { Timer, TimerOptions } from "./timer.js";
+import type { VerbosityRules } from "./verbosity.js";
 
 /**
  * Logs at one level. It is bound to its logger, and never throws.
@@ -27,7 +29,19 @@ export interface Logger {
   readonly info: LogMethod;
   readonly warn: LogMethod;
   readonly error: LogMethod;
+  /** Logs, drains the sinks synchronously, and then does what `onFatal` says. */
   readonly fatal: LogMethod;
+  /** Logs at debug, with a verbosity from 1 to 9, if `setVerbosity` allows that much here. */
+  verbose(verbosity: number, ...args: unknown[]): void;
+
+  /**
+   * Starts timing a scope. It costs nothing when its level is off.
+   *
+   * @example using timer = log.timer("import"); parse(); timer.checkpoint("parsed"); store();
+   */
+  timer(name: string, options?: TimerOptions): Timer;
+  /** Times a function, through to the end of any promise that it returns, or a promise. A failure adds `failed: true`. */
+  time<T>(name: string, work: ((timer: Timer) => T) | T, options?: TimerOptions): T;
 
   /** The logger `parent.name`. A name is kept, with its level: for a request or a job, use `with`. */
   child(name: string, fields?: object): Logger;
@@ -44,12 +58,23 @@ export interface Logger {
 
   /** Whether an event at this level would reach a subscriber. */
   isEnabled(level: LevelName): boolean;
+  /** Whether `verbose` would log at this verbosity, from this file. */
+  isVerbose(verbosity: number): boolean;
   /** Sets the threshold of this logger, and of those under it that have no closer one. */
   setLevel(level: LevelName): void;
   /** Sets thresholds by full name, exact first and then the longest prefix. It replaces the last such call. */
   setLevels(rules: LevelRules): void;
+  /** Limits `verbose` for the whole tree that this logger belongs to. Until it is called, all nine are on. */
+  setVerbosity(rules: VerbosityRules): void;
   /** Changes options for the whole tree that this logger belongs to. Those not named stay as they are. */
   setOptions(options: SharedOptions): void;
+
+  /** The named loggers under this one. */
+  loggers(): Logger[];
+  /** Each logger under this one, as its name is first used. */
+  readonly loggers$: Observable<Logger>;
+  /** Closes the logger `child(name)` and those under it, and forgets their names and levels. */
+  remove(name: string, options?: FlushOptions): Promise<void>;
 
   /**
    * Completes the stream of this logger and of those under it, and resolves when their sinks have drained.

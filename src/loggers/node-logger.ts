@@ -1,6 +1,6 @@
-import type { Observable, OperatorFunction } from "rxjs";
+import { filter, map, type Observable, type OperatorFunction } from "rxjs";
 import { aLevel, DEBUG, ERROR, FATAL, INFO, type LevelName, TRACE, WARN } from "../events/level.js";
-import type { LogEvent, Loggable } from "../events/log-event.js";
+import type { DraftEvent, LogEvent, Loggable } from "../events/log-event.js";
 import { reportLoss } from "../lifecycle/diagnostics.js";
 import { type FlushOptions, readTimeout } from "../lifecycle/flush.js";
 import { drainSynchronously } from "../lifecycle/holders.js";
@@ -8,14 +8,19 @@ import { deliverInTurn, inTurn } from "../lifecycle/turns.js";
 import { readOptions, readValue } from "../options/read-options.js";
 import { aFunction, aName, listOf } from "../options/rule.js";
 import { bind, type Binding } from "./binding.js";
+import type { Entry } from "./call-site.js";
 import { closeNode } from "./close-node.js";
 import { createEvent } from "./create-event.js";
 import { Detour } from "./detour.js";
+import { endOnFatal } from "./end-on-fatal.js";
 import { type LevelRules, parseLevelRules } from "./level-rules.js";
 import type { Logger, LogMethod } from "./logger.js";
 import { LoggerNode } from "./logger-node.js";
 import { LoggerSettings, SHARED_RULES, type SharedOptions } from "./logger-settings.js";
+import { currentBehalf } from "./on-behalf.js";
 import { streamOf } from "./stream-of.js";
+import { startTimer, type Timer, type TimerOptions, timeWork } from "./timer.js";
+import { MAX_VERBOSITY, Verbosity, type VerbosityRules } from "./verbosity.js";
 
 /** Nothing listens to this node, so a logger that asks it lets nothing through. */
 const MUTED = new LoggerNode("", new LoggerSettings());
@@ -48,12 +53,12 @@ export class NodeLogger implements Logger {
     this.#binding = binding;
     this.#judge = judge;
     this.#detour = detour;
-    this.trace = (...args) => void (judge.gate <= TRACE && this.#write(TRACE, args));
-    this.debug = (...args) => void (judge.gate <= DEBUG && this.#write(DEBUG, args));
-    this.info = (...args) => void (judge.gate <= INFO && this.#write(INFO, args));
-    this.warn = (...args) => void (judge.gate <= WARN && this.#write(WARN, args));
-    this.error = (...args) => void (judge.gate <= ERROR && this.#write(ERROR, args));
-    this.fatal = (...args) => void (judge.gate <= FATAL && this.#write(FATAL, args));
+    this.trace = (...args) => void (judge.gate <= TRACE && this.#write(TRACE, args, this.trace));
+    this.debug = (...args) => void (judge.gate <= DEBUG && this.#write(DEBUG, args, this.debug));
+    this.info = (...args) => void (judge.gate <= INFO && this.#write(INFO, args, this.info));
+    this.warn = (...args) => void (judge.gate <= WARN && this.#write(WARN, args, this.warn));
+    this.error = (...args) => void (judge.gate <= ERROR && this.#write(ERROR, args, this.error));
+    this.fatal = (...args) => void (judge !== MUTED && this.#fatal(args));
   }
 
   get name(): string {
@@ -65,8 +70,7 @@ export class NodeLogger implements Logger {
   }
 
   child(name: string, fields?: object): Logger {
-    const node = this.#node.descend(readValue("child", "name", name, aName));
-    return new NodeLogger(node, this.#bind(fields), this.#judge === MUTED ? MUTED : node, this.#detour);
+    return this.#viewOf(this.#node.descend(readValue("child", "name", name, aName)), this.#bind(fields));
   }
 
   with(fields: object): Logger {
@@ -82,6 +86,24 @@ export class NodeLogger implements Logger {
     return condition ? this : (this.#muted ??= new NodeLogger(this.#node, this.#binding, MUTED, this.#detour));
   }
 
+  verbose(verbosity: number, ...args: unknown[]): void {
+    if (this.#judge.gate > DEBUG) return;
+    const level = Math.min(Math.max(Math.trunc(Number(verbosity)) || 1, 1), MAX_VERBOSITY);
+    if (this.#allowsVerbosity(level, this.verbose)) this.#write(DEBUG, args, this.verbose, level);
+  }
+
+  timer(name: string, options?: TimerOptions): Timer {
+    return startTimer(this, this.#node.settings, name, options);
+  }
+
+  time<T>(name: string, work: ((timer: Timer) => T) | T, options?: TimerOptions): T {
+    return timeWork(this.timer(name, options), work, this.time) as T;
+  }
+
+  isVerbose(verbosity: number): boolean {
+    return this.#judge.enabledFrom <= DEBUG && this.#allowsVerbosity(verbosity, this.isVerbose);
+  }
+
   isEnabled(level: LevelName): boolean {
     const rank = readValue("isEnabled", "level", level, aLevel);
     return rank <= FATAL && rank >= this.#judge.enabledFrom;
@@ -95,8 +117,32 @@ export class NodeLogger implements Logger {
     this.#node.setRules(parseLevelRules("setLevels", rules));
   }
 
+  setVerbosity(rules: VerbosityRules): void {
+    this.#node.settings.verbosity = new Verbosity("setVerbosity", rules);
+  }
+
   setOptions(options: SharedOptions): void {
     this.#node.settings.update(readOptions("setOptions", options, SHARED_RULES));
+  }
+
+  loggers(): Logger[] {
+    return this.#node
+      .subtree()
+      .slice(1)
+      .map((node) => this.#viewOf(node));
+  }
+
+  get loggers$(): Observable<Logger> {
+    return this.#node.settings.created.pipe(
+      filter((node) => node.lineage().includes(this.#node)),
+      map((node) => this.#viewOf(node)),
+    );
+  }
+
+  async remove(name: string, options: FlushOptions = {}): Promise<void> {
+    const timeout = readTimeout("remove", options);
+    const node = this.#node.detach(readValue("remove", "name", name, aName));
+    if (node) await closeNode(node, timeout);
   }
 
   async close(options: FlushOptions = {}): Promise<void> {
@@ -104,23 +150,39 @@ export class NodeLogger implements Logger {
     await (this.#detour ? this.#detour.close(timeout) : closeNode(this.#node, timeout));
   }
 
+  #viewOf(node: LoggerNode, binding = this.#binding): Logger {
+    return new NodeLogger(node, binding, this.#judge === MUTED ? MUTED : node, this.#detour);
+  }
+
   #bind(fields: object | undefined): Binding | undefined {
     return bind(this.#binding, fields, this.#node.settings.capture);
   }
 
-  #write(rank: number, args: unknown[]): void {
+  /** What follows a fatal call must not depend on whether anybody listens. */
+  #fatal(args: unknown[]): void {
+    const event = this.#node.gate <= FATAL ? this.#write(FATAL, args, this.fatal) : undefined;
+    inTurn(drainSynchronously);
+    if (!currentBehalf.handlesFatal) endOnFatal(this.#node.settings.onFatal, event?.message, args);
+  }
+
+  #allowsVerbosity(verbosity: number, entry: Entry): boolean {
+    return this.#node.settings.verbosity?.allows(verbosity, this.#node.name, entry) ?? true;
+  }
+
+  #write(rank: number, args: unknown[], entry: Entry, verbosity?: number): LogEvent | undefined {
     const node = this.#node;
-    if (node.guarded && !node.admit(rank)) return;
-    let event: LogEvent;
+    if (node.guarded && !node.admit(rank)) return undefined;
+    let event: DraftEvent;
     try {
       if (++nesting > MAX_NESTING) throw new Error("a value keeps logging while it is being logged; the loop was cut");
-      event = createEvent(node, this.#binding, rank, args);
+      event = createEvent(node, this.#binding, rank, args, entry);
     } catch (error) {
-      return reportLoss(node.label(), error, 1);
+      return void reportLoss(node.label(), error, 1);
     } finally {
       nesting--;
     }
+    if (verbosity !== undefined) event.verbosity = verbosity;
     deliverInTurn(this.#detour ?? node, event);
-    if (rank === FATAL) inTurn(drainSynchronously);
+    return event;
   }
 }

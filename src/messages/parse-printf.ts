@@ -5,7 +5,7 @@ import type { Placeholder, Template } from "./template.js";
 const TOKEN = /%%|%([-+#0]{0,5})([1-9]\d*|\*)?(?:\.(\d*|\*))?(?:hh|h|ll|l|z)?([sdiufFeEgGxXboOjvc])(?![\p{L}\p{N}_])/gu;
 
 /** The type in fmt's grammar for each conversion that has another letter there. */
-const TYPES: Record<string, string> = { i: "d", u: "d", s: "", v: "", j: "", o: "", O: "" };
+const TYPES: Record<string, string> = { i: "d", u: "d", v: "", j: "?", o: "", O: "" };
 
 /** Splits a message into text and printf conversions by turns. */
 export function parsePrintf(text: string): Template {

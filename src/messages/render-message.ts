@@ -1,6 +1,7 @@
 import { MAX_EVENT_SIZE } from "../capture/capture-settings.js";
 import { fieldAt } from "../events/fields.js";
 import type { Fields, Value } from "../events/log-event.js";
+import { applySpec } from "./apply-spec.js";
 import type { Placeholder, Template } from "./template.js";
 import { valueText } from "./value-text.js";
 
@@ -16,10 +17,10 @@ export function renderMessage(
 ): string {
   const find = (from: number | string): Value =>
     typeof from === "string" ? fieldAt(fields, from) : from < filling ? args[from] : undefined;
-  const fill = ({ source, from }: Placeholder): string => {
+  const fill = ({ source, from, spec }: Placeholder): string => {
     const value = find(from);
     if (typeof from === "number" ? from >= filling : value === undefined) return source;
-    return valueText(value);
+    return spec ? applySpec(value, spec, find) : valueText(value);
   };
 
   let message = "";

@@ -1,0 +1,49 @@
+import { byLevel } from "../../events/level.js";
+import { currentThread } from "../../loggers/current-thread.js";
+import { hostName, processId, userName } from "../../runtime/host.js";
+import type { Encoder } from "../format.js";
+import { writeError } from "../write-error.js";
+import { writePairs } from "../write-pairs.js";
+import { baseName, type Getter, type Layout } from "./part.js";
+
+const UPPER_CASE = byLevel((level) => level.toUpperCase());
+
+const fixed =
+  (value: string | number): Getter =>
+  () =>
+    value;
+
+/** The names that stand for one value, which a spec can then format. */
+export const VALUE_NAMES: Readonly<Record<string, (layout: Layout) => Getter>> = {
+  level: () => (event) => event.level,
+  LEVEL: () => (event) => UPPER_CASE[event.level],
+  logger: () => (event) => event.logger,
+  message: () => (event) => event.message,
+  verbosity: () => (event) => event.verbosity,
+  file: (layout) => layout.site(({ file }) => baseName(file)),
+  path: (layout) => layout.site(({ file }) => file),
+  line: (layout) => layout.site(({ line }) => line),
+  column: (layout) => layout.site(({ column }) => column),
+  function: (layout) => layout.site((site) => site.function),
+  pid: () => fixed(processId()),
+  thread: () => (event) => (event.thread ?? currentThread)?.id ?? 0,
+  threadName: () => (event) => {
+    const thread = event.thread ?? currentThread;
+    return thread?.name ?? thread?.id ?? "main";
+  },
+  host: () => fixed(hostName()),
+  user: () => fixed(userName()),
+};
+
+/** The names that write for themselves. */
+export const WRITER_NAMES: Readonly<Record<string, Encoder>> = {
+  fields(out, { fields }, palette) {
+    const start = out.length;
+    writePairs(out, fields, palette?.faint);
+    // The first pair has no space before it.
+    if (out.length > start) out.bytes.copyWithin(start, start + 1, out.length--);
+  },
+  error: (out, { error }, palette) => error && writeError(out, error, palette, "", true),
+  color: (out, { level }, palette) => palette && out.ascii(palette.levels[level][0]),
+  "/color": (out, { level }, palette) => palette && out.ascii(palette.levels[level][1]),
+};

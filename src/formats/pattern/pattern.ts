@@ -1,0 +1,106 @@
+import { Capture } from "../../capture/capture.js";
+import { DEFAULT_CAPTURE } from "../../capture/capture-settings.js";
+import { thrownMarker } from "../../capture/markers.js";
+import { byLevel, type Level, LEVELS, rankOf } from "../../events/level.js";
+import type { LogEvent } from "../../events/log-event.js";
+import { reportFailure } from "../../lifecycle/diagnostics.js";
+import { optionsOf, readOptions, readValue } from "../../options/read-options.js";
+import { accepting, aString, keyOf } from "../../options/rule.js";
+import { PatternMistake } from "../../time/strftime.js";
+import { aZone, LOCAL } from "../../time/zone.js";
+import { defineFormat, type Encoder, type Format } from "../format.js";
+import { type Dialect, parseDialect } from "./dialects/dialect.js";
+import { easylogging } from "./dialects/easylogging.js";
+import { elog } from "./dialects/elog.js";
+import { humble } from "./dialects/humble.js";
+import { logit } from "./dialects/logit.js";
+import { serenity } from "./dialects/serenity.js";
+import { spdlog } from "./dialects/spdlog.js";
+import { parseLayout } from "./parse-layout.js";
+import { type Getter, Layout, sequence } from "./part.js";
+
+export const DIALECTS = { spdlog, logit, elog, serenity, humble, easylogging };
+
+type Placeholders = Readonly<Record<string, (event: LogEvent) => unknown>>;
+
+export interface PatternOptions {
+  /** Reads the text as one of the C++ loggers would. */
+  readonly dialect?: keyof typeof DIALECTS;
+  /** `"UTC"`, `"local"` or a name such as `"Europe/Paris"`. Local by default, and UTC for `logit`. */
+  readonly timeZone?: string;
+  /** Other layouts for some levels, and for events from `verbose`. */
+  readonly levels?: Readonly<Partial<Record<Level | "verbose", string>>>;
+  /** Names of your own: `{name}`, or `%name` in a dialect. */
+  readonly placeholders?: Placeholders;
+}
+
+const sitePrinters = new WeakSet<Format>();
+
+/** Whether a format has a place for the call site that it cannot fill without one. */
+export const printsSite = (format: Format): boolean => sitePrinters.has(format);
+
+/**
+ * A line laid out by a pattern, which is compiled once. A mistake in it throws, with its place.
+ *
+ * @example pattern("[{time:%F %T.%L}] {color}{level:<5}{/color} [{logger}] {message} {fields}")
+ */
+export function pattern(text: string, options: PatternOptions = {}): Format {
+  readValue("pattern", "text", text, aString);
+  const {
+    dialect: name,
+    timeZone,
+    levels = {},
+    placeholders = {},
+  } = readOptions("pattern", options, {
+    dialect: keyOf(DIALECTS),
+    timeZone: aZone,
+    levels: optionsOf("levels", { ...byLevel(() => aString), verbose: aString }),
+    placeholders: accepting<Placeholders>(
+      "an object of functions",
+      (value) =>
+        Object(value) === value &&
+        Object.entries(value!).every(([key, each]) => key !== "" && typeof each === "function"),
+    ),
+  });
+  const dialect = name && DIALECTS[name];
+  const custom = Object.fromEntries(Object.entries(placeholders).map(([key, get]) => [key, guarded(get)]));
+  const layout = new Layout(timeZone ?? dialect?.zone ?? LOCAL, custom);
+  const usual = compile(text, dialect, layout);
+  const variant = (own: string | undefined): Encoder | undefined =>
+    own === undefined ? own : compile(own, dialect, layout);
+  const encoders = LEVELS.map((level) => variant(levels[level]) ?? usual);
+  const verbose = variant(levels.verbose);
+
+  const format = defineFormat((out, event, palette) => {
+    const encode = verbose && event.verbosity !== undefined ? verbose : encoders[rankOf(event.level)]!;
+    encode(out, event, palette);
+  });
+  if (layout.printsSite) sitePrinters.add(format);
+  return format;
+}
+
+function compile(source: string, dialect: Dialect | undefined, layout: Layout): Encoder {
+  const text = source.replace(/\r?\n$/, "");
+  try {
+    const parts = dialect ? parseDialect(text, dialect, layout) : parseLayout(text, layout);
+    // A colour range that is left open would colour every later line.
+    return sequence(layout.inColor ? [...parts, ...parseLayout("{/color}", layout)] : parts);
+  } catch (error) {
+    if (!(error instanceof PatternMistake)) throw error;
+    const from = Math.max(0, error.index - 60);
+    const picture = `${text.slice(from, from + 100).replace(/\s/g, " ")}\n    ${" ".repeat(error.index - from)}^`;
+    throw new SyntaxError(`pattern: at column ${error.index + 1}, ${error.message}\n    ${picture}`, { cause: error });
+  }
+}
+
+/** A user's placeholder that throws costs its own place in the line, not the line. */
+function guarded(get: (event: LogEvent) => unknown): Getter {
+  return (event) => {
+    try {
+      return new Capture(DEFAULT_CAPTURE).value(get(event));
+    } catch (error) {
+      reportFailure("pattern", error);
+      return thrownMarker(error);
+    }
+  };
+}

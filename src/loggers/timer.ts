@@ -1,0 +1,88 @@
+import { aLevel, INFO, type Level, type LevelName, LEVELS } from "../events/level.js";
+import { aDuration, type Duration } from "../options/quantities.js";
+import { readOptions } from "../options/read-options.js";
+import { isPromiseLike } from "../runtime/is-promise-like.js";
+import type { Entry } from "./call-site.js";
+import type { Logger } from "./logger.js";
+import type { LoggerSettings } from "./logger-settings.js";
+import { logOnBehalf } from "./on-behalf.js";
+
+export interface TimerOptions {
+  /** `"info"` by default. */
+  readonly level?: LevelName;
+  /** Logs only once at least this much time has passed. */
+  readonly over?: Duration;
+}
+
+/** Times a scope. Its events have the fields `timer` and `ms`, and a checkpoint's also `checkpoint` and `lapMs`. */
+export interface Timer extends Disposable {
+  /** Logs the time so far, and the time since the previous checkpoint. */
+  checkpoint(name: string, fields?: object): void;
+  /** Logs the whole time, once. The end of a `using` scope does the same. */
+  stop(fields?: object): void;
+}
+
+const RULES = { level: aLevel, over: aDuration };
+
+const IDLE_TIMER: Timer = { checkpoint() {}, stop() {}, [Symbol.dispose]() {} };
+
+export function startTimer(logger: Logger, settings: LoggerSettings, name: string, options?: TimerOptions): Timer {
+  const { level: rank = INFO, over = 0 } = options ? readOptions("timer", options, RULES) : {};
+  const level = LEVELS[rank];
+  if (!level || !settings.timers || !logger.isEnabled(level)) return IDLE_TIMER;
+  return runningTimer(logger, level, name, over, settings.clock ?? (() => performance.now()));
+}
+
+function runningTimer(logger: Logger, level: Level, name: string, over: number, now: () => number): Timer {
+  const started = now();
+  const elapsed = (): number => rounded(now() - started);
+  const log = (entry: Entry, ...args: unknown[]): void => logOnBehalf(entry, () => logger[level](...args));
+  let previous: { name: string; ms: number } | undefined;
+  let stopped = false;
+
+  function checkpoint(id: string, fields: object = {}): void {
+    const ms = elapsed();
+    const last = previous;
+    previous = { name: id, ms };
+    if (stopped || ms < over) return;
+    const lapMs = rounded(ms - (last?.ms ?? 0));
+    const [lap, ...lapArgs] = last ? [" ([{} ms] from checkpoint '{}')", lapMs, last.name] : [""];
+    log(checkpoint, `Performance checkpoint [{}] for block [{}] : [{} ms${lap}]`, id, name, ms, ...lapArgs, fields, {
+      timer: name,
+      checkpoint: id,
+      ms,
+      lapMs,
+    });
+  }
+
+  function stop(fields: object = {}): void {
+    const ms = elapsed();
+    if (!stopped && ms >= over) log(stop, "Executed [{}] in [{} ms]", name, ms, fields, { timer: name, ms });
+    stopped = true;
+  }
+
+  return { checkpoint, stop, [Symbol.dispose]: stop };
+}
+
+/** Runs work under a timer, and hands on its result or its failure. */
+export function timeWork(timer: Timer, work: unknown, entry: Entry): unknown {
+  const stop = (fields?: object): void => logOnBehalf(entry, () => timer.stop(fields));
+  const fail = (error: unknown): never => {
+    stop({ failed: true });
+    throw error;
+  };
+  let result: unknown;
+  try {
+    result = typeof work === "function" ? work(timer) : work;
+  } catch (error) {
+    fail(error);
+  }
+  if (timer === IDLE_TIMER) return result;
+  if (isPromiseLike(result)) return result.then((value) => (stop(), value), fail);
+  stop();
+  return result;
+}
+
+function rounded(milliseconds: number): number {
+  return Math.round(milliseconds * 1000) / 1000;
+}
