@@ -1,6 +1,6 @@
 import { filter, type MonoTypeOperatorFunction } from "rxjs";
 import type { LogEvent } from "../src/events/log-event.js";
-import { matchesGlob } from "../src/loggers/glob.js";
+import { globsTest } from "../src/loggers/glob.js";
 import { readValue } from "../src/options/read-options.js";
 import { aString, either, listOf } from "../src/options/rule.js";
 
@@ -15,12 +15,6 @@ import { aString, either, listOf } from "../src/options/rule.js";
 export function loggerMatches<T extends Pick<LogEvent, "logger"> = LogEvent>(
   globs: string | readonly string[],
 ): MonoTypeOperatorFunction<T> {
-  const all = [readValue("loggerMatches", "globs", globs, either(aString, listOf(aString)))].flat();
-  const excluded = all.filter((glob) => glob.startsWith("!")).map((glob) => glob.slice(1));
-  const included =
-    all.length > 0 && excluded.length === all.length ? ["*"] : all.filter((glob) => !glob.startsWith("!"));
-  return filter((event) => {
-    const fits = (glob: string): boolean => matchesGlob(glob, event?.logger ?? "");
-    return included.some(fits) && !excluded.some(fits);
-  });
+  const fits = globsTest([readValue("loggerMatches", "globs", globs, either(aString, listOf(aString)))].flat());
+  return filter((event) => fits(event?.logger ?? ""));
 }

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { basename, dirname, extname, join, sep } from "node:path";
+import { basename, dirname, extname, join, resolve, sep } from "node:path";
 import { parseTime, timeFormatter } from "../time/strftime.js";
 import { TIME_FLAGS } from "../time/time-flags.js";
 import type { Zone } from "../time/zone.js";
@@ -27,6 +27,15 @@ const DIGITS: Record<string, string> = {
 /** Whether a path has strftime flags. */
 export function isTimed(path: string): boolean {
   return path.replaceAll("%%", "").includes("%");
+}
+
+export function escapeFlags(text: string): string {
+  return text.replaceAll("%", "%%");
+}
+
+/** Makes a path absolute, without reading flags into the name of the working folder. */
+export function resolvePattern(path: string): string {
+  return resolve(escapeFlags(process.cwd()), path);
 }
 
 /**

@@ -20,3 +20,12 @@ export function matchesGlob(glob: string, name: string): boolean {
   while (glob[at] === "*") at++;
   return at === glob.length;
 }
+
+/** Makes a test for names that fit one of some globs, and none of those that start with `!`. */
+export function globsTest(globs: readonly string[]): (name: string) => boolean {
+  const excluded = globs.filter((glob) => glob.startsWith("!")).map((glob) => glob.slice(1));
+  const included =
+    globs.length > 0 && excluded.length === globs.length ? ["*"] : globs.filter((glob) => !glob.startsWith("!"));
+  return (name) =>
+    included.some((glob) => matchesGlob(glob, name)) && !excluded.some((glob) => matchesGlob(glob, name));
+}

@@ -28,6 +28,7 @@ export const log: Logger = shared("log", () => {
     observer: { next: print, complete() {} },
     threshold: INFO,
     pipeline: undefined,
+    provisional: true,
   });
   return new NodeLogger(node, undefined);
 });

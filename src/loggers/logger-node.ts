@@ -14,6 +14,8 @@ export interface Listener {
   /** The lowest rank that it wants. */
   readonly threshold: number;
   readonly pipeline: Pipeline | undefined;
+  /** Set for the stand-in that prints until the first real subscriber comes. */
+  readonly provisional?: true;
 }
 
 /** A call of `setLevel` or `setLevels`. The later one has the higher `order`. */

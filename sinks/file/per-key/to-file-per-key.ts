@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
+import { escapeFlags, resolvePattern } from "../../../src/archives/timed-naming.js";
 import { KeyTable } from "../../../src/events/key-table.js";
 import type { LogEvent, Loggable } from "../../../src/events/log-event.js";
 import { reportFailure } from "../../../src/lifecycle/diagnostics.js";
@@ -10,7 +11,7 @@ import { aPath } from "../file-options.js";
 import { fileOutlet } from "../file-outlet.js";
 import { RollingFile } from "../rolling/rolling-file.js";
 import { readRollingOptions, type RollingFileOptions, ROTATION_RULES } from "../rolling/rolling-options.js";
-import { escapeFlags, namingFor, resolvePattern } from "../rolling/to-rolling-file.js";
+import { namingFor } from "../rolling/to-rolling-file.js";
 import { keyName } from "./key-name.js";
 
 /** The files roll if any option of rotation or retention is given. */

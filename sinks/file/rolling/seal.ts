@@ -1,12 +1,11 @@
 import fs from "node:fs";
+import { SEAL } from "../../../src/archives/seal-mark.js";
 import type { Write } from "../appender.js";
 import { readRange } from "../open-file.js";
 
 // A writer may still hold an archive open, and append to it, after another has compressed and removed it. So the one
 // who removes it appends a seal, which the system orders against every other append. What lies before the seal is the
 // remover's to save, and what lies after it is for its own writer to write again. No lock and no timing is involved.
-
-const SEAL = Buffer.from("\0\xffrxlog sealed\xff\0", "latin1");
 
 /** Seals a file that has been removed, and returns the bytes from `offset` up to the seal. */
 export function seal(descriptor: number, offset: number): Buffer {

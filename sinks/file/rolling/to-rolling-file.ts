@@ -1,8 +1,7 @@
-import { resolve } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
 import { fixedNaming } from "../../../src/archives/fixed-naming.js";
 import type { Naming } from "../../../src/archives/naming.js";
-import { isTimed, timedNaming } from "../../../src/archives/timed-naming.js";
+import { escapeFlags, isTimed, resolvePattern, timedNaming } from "../../../src/archives/timed-naming.js";
 import type { LogEvent, Loggable } from "../../../src/events/log-event.js";
 import { readValue, show } from "../../../src/options/read-options.js";
 import { aTimePattern } from "../../../src/time/strftime.js";
@@ -28,15 +27,6 @@ export function toRollingFile<T extends Loggable = LogEvent>(
   const naming = namingFor("toRollingFile", resolvePattern(path instanceof URL ? escapeFlags(given) : given), settings);
   const name = `toRollingFile(${given})`;
   return sink(name, () => new RollingFile(name, naming, settings));
-}
-
-export function escapeFlags(text: string): string {
-  return text.replaceAll("%", "%%");
-}
-
-/** Makes a path absolute, without reading flags into the name of the working folder. */
-export function resolvePattern(path: string): string {
-  return resolve(escapeFlags(process.cwd()), path);
 }
 
 export function namingFor(owner: string, pattern: string, { naming, timeZone = LOCAL }: RollingSettings): Naming {

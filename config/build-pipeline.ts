@@ -1,0 +1,88 @@
+import type { Observable, OperatorFunction } from "rxjs";
+import type { Format, LogEvent } from "../index.js";
+import { printsSite } from "../src/formats/pattern/pattern.js";
+import { messageOf } from "../src/runtime/message-of.js";
+import { Mistake, type Path } from "./config-error.js";
+import type { OwnParts, PipelineConfig } from "./config-shape.js";
+import { FORMATS } from "./parts/formats.js";
+import { keyFunction, OPERATORS } from "./parts/operators.js";
+import type { PartTable } from "./parts/part.js";
+import { SINKS } from "./parts/sinks.js";
+
+type Operator = OperatorFunction<LogEvent, LogEvent>;
+type Named = { readonly type: string } & Readonly<Record<string, unknown>>;
+
+/** A pipeline that is ready to start. Making one opens nothing. */
+export interface BuiltPipeline {
+  /** The same for pipelines that do the same. */
+  readonly identity: string;
+  readonly path: unknown;
+  readonly printsSite: boolean;
+  /** The level operators at its head, which must stand first after the logger to reach its gate. */
+  readonly gate: Operator;
+  readonly rest: Operator;
+}
+
+/** Options that plain data has to spell otherwise than code does. */
+const FROM_DATA: Record<string, (value: string) => unknown> = {
+  key: keyFunction,
+  mode: (digits) => parseInt(digits, 8),
+};
+
+/** Builds a pipeline of a config that has been read. `openPaths` are files that must not be emptied or rotated again. */
+export function buildPipeline(
+  config: PipelineConfig,
+  path: Path,
+  own: OwnParts,
+  openPaths: ReadonlySet<unknown>,
+): BuiltPipeline {
+  const { operators = [], format: formatConfig, sink } = config as { operators?: Named[]; format?: Named; sink: Named };
+  const steps = operators.map((each, index) =>
+    make<Operator>(each, [...path, "operators", index], OPERATORS, own.operators),
+  );
+  const format = formatConfig && make<Format>(formatConfig, [...path, "format"], FORMATS, own.formats);
+  const again = openPaths.has(sink.path) && {
+    ...("append" in sink && { append: true }),
+    ...("rotateOnStart" in sink && { rotateOnStart: false }),
+  };
+  steps.push(make<Operator>({ ...sink, ...again, ...(format && { format }) }, [...path, "sink"], SINKS, own.sinks));
+
+  const gated = [...operators, sink].findIndex(
+    ({ type }) => !/^level(AtLeast|Between|In)$/.test(type) || Object.hasOwn(own.operators ?? {}, type),
+  );
+  return {
+    identity: JSON.stringify(config),
+    path: sink.path,
+    printsSite: format !== undefined && printsSite(format),
+    gate: chain(steps.slice(0, gated)),
+    rest: chain(steps.slice(gated)),
+  };
+}
+
+function chain(steps: readonly Operator[]): Operator {
+  return (source) => steps.reduce((stream: Observable<LogEvent>, step) => step(stream), source);
+}
+
+function make<T>(
+  { type, ...given }: Named,
+  path: Path,
+  parts: PartTable,
+  own: Readonly<Record<string, (options: never) => unknown>> = {},
+): T {
+  try {
+    if (Object.hasOwn(own, type)) {
+      const made = own[type]!(given as never);
+      if (typeof made !== "function") throw new TypeError(`the part ${type} must return a function`);
+      return made as T;
+    }
+    const { required, make: factory } = parts[type]!;
+    const entries = Object.entries(given).map(([name, value]): [string, unknown] => [
+      name,
+      FROM_DATA[name]?.(value as string) ?? value,
+    ]);
+    const main = Object.keys(required).map((name) => entries.find(([each]) => each === name)![1]);
+    return factory(...([...main, Object.fromEntries(entries.filter(([name]) => !(name in required)))] as never[])) as T;
+  } catch (error) {
+    throw new Mistake(messageOf(error), path);
+  }
+}

@@ -1,0 +1,50 @@
+import fs from "node:fs";
+import { sniffEncoding } from "../../src/sources/sniff-encoding.js";
+import { Mistake } from "../config-error.js";
+
+export const MAX_SIZE = 2 ** 20;
+
+export const tooLarge = (): Mistake => new Mistake("a config may be at most 1 MiB");
+
+/** Reads a file, but no more of it than shows that it is too large. */
+export function readBounded(path: string): Uint8Array {
+  const descriptor = fs.openSync(path, "r");
+  try {
+    const bytes = Buffer.allocUnsafe(MAX_SIZE + 1);
+    let length = 0;
+    for (let read = 1; read > 0 && length <= MAX_SIZE; length += read)
+      read = fs.readSync(descriptor, bytes, length, bytes.length - length, null);
+    if (length > MAX_SIZE) throw tooLarge();
+    return bytes.subarray(0, length);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+export interface Decoded {
+  readonly text: string;
+  /** Set if the text is in some code page that its bytes do not name, so that only its ASCII can be trusted. */
+  readonly unsure: boolean;
+}
+
+/** Decodes a file as people save them. What is not Unicode is Windows-1252, unless it looks like another script. */
+export function decode(bytes: Uint8Array, encoding: string | undefined): Decoded {
+  const text = decodeAs(bytes, encoding ?? sniffEncoding(bytes));
+  if (text !== undefined) return { text, unsure: false };
+  if (encoding ?? sniffEncoding(bytes) !== "utf-8") throw new Mistake(`this is not valid ${encoding ?? "UTF-16"} text`);
+  // Western words have an accent here and there. Words of other scripts are runs of bytes past ASCII.
+  const western = decodeAs(bytes, "windows-1252")!;
+  if (!/[^\0-\x7f\xa0]{4}/.test(western)) return { text: western, unsure: false };
+  // The second byte of an East Asian character can look like a backslash or a brace, and must not be taken for one.
+  return { text: decodeAs(bytes, "gb18030") ?? western, unsure: true };
+}
+
+function decodeAs(bytes: Uint8Array, encoding: string): string | undefined {
+  try {
+    const decoder = new TextDecoder(encoding, { fatal: true });
+    // As a stream, because otherwise Node 20 takes Windows-1252 for Latin-1.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,48 @@
+import { parseLevelRules, splitRules } from "../src/loggers/level-rules.js";
+import { Verbosity } from "../src/loggers/verbosity.js";
+import type { Config } from "./config-shape.js";
+import { escapeVariables } from "./variables.js";
+
+/** What the command line and the environment say, over any config. */
+export interface Overrides {
+  readonly levels: string | undefined;
+  readonly verbosity: string | undefined;
+  readonly defaultLogFile: string | undefined;
+}
+
+/** Reads `RXLOG_LEVEL` and Easylogging++'s flags. Other arguments are the application's, and are left alone. */
+export function readOverrides(argv: readonly string[]): Overrides {
+  const flags = argv.includes("--") ? argv.slice(0, argv.indexOf("--")) : argv;
+  const valueOf = (name: string): string | undefined =>
+    flags.map((flag) => new RegExp(`^--?${name}=(.*)$`, "is").exec(flag)?.[1]).findLast(Boolean);
+  const levels = process.env.RXLOG_LEVEL?.trim() || undefined;
+  const verbosity = flags.some((flag) => flag === "-v" || /^--verbose$/i.test(flag))
+    ? "9"
+    : (valueOf("v") ?? valueOf("vmodule"));
+  if (levels !== undefined) parseLevelRules("RXLOG_LEVEL", levels);
+  if (verbosity !== undefined) new Verbosity("--v or -vmodule", verbosity);
+  return { levels, verbosity, defaultLogFile: valueOf("default-log-file") };
+}
+
+export function applyOverrides(
+  config: Config,
+  { levels, verbosity, defaultLogFile }: Overrides,
+  escape: boolean,
+): Config {
+  const result = { ...config, ...(verbosity !== undefined && { verbosity }) };
+  if (levels !== undefined) {
+    const own = config.levels ?? "";
+    result.levels =
+      typeof own === "string"
+        ? [own, levels].filter(Boolean).join(",")
+        : { ...own, ...Object.fromEntries(splitRules(levels)) };
+  }
+  if (
+    defaultLogFile !== undefined &&
+    !config.pipelines?.some(({ sink }) => typeof sink === "object" && sink.type.includes("File"))
+  ) {
+    const path = escape ? escapeVariables(defaultLogFile) : defaultLogFile;
+    result.pipelines = [...(config.pipelines ?? [{ sink: { type: "toConsole" } }]), { sink: { type: "toFile", path } }];
+  }
+  return result;
+}

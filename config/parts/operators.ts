@@ -1,0 +1,89 @@
+import { filter, map } from "rxjs";
+import * as rxlog from "../../index.js";
+import { fieldAt } from "../../src/events/fields.js";
+import { byLevel } from "../../src/events/level.js";
+import { accepting } from "../../src/options/rule.js";
+import {
+  anything,
+  boolean,
+  checked,
+  choice,
+  list,
+  quantity,
+  record,
+  type Shape,
+  shortOrLong,
+  table,
+  text,
+} from "../shape.js";
+import { count, countOrZero, duration, level } from "./common-shapes.js";
+import { part } from "./part.js";
+
+type Key = (event: rxlog.LogEvent) => unknown;
+
+const KEYS: Record<string, Key> = {
+  statement: rxlog.byStatement,
+  logger: (event) => event.logger,
+  level: (event) => event.level,
+  message: (event) => event.message,
+};
+
+/** A config cannot hold a function, so it names what to read of an event. */
+export function keyFunction(name: string): Key {
+  if (name.startsWith("fields.")) return (event) => fieldAt(event.fields, name.slice("fields.".length));
+  if (Object.hasOwn(KEYS, name)) return KEYS[name]!;
+  throw new TypeError(
+    `key must be one of ${Object.keys(KEYS).join(", ")} or fields.NAME, but is ${JSON.stringify(name)}`,
+  );
+}
+
+export const key: Shape<string> = checked(text, keyFunction);
+
+const keyed = { key, maxKeys: count };
+const rate = quantity(
+  accepting("a number from 0 to 1", (value) => Number(value) >= 0 && Number(value) <= 1),
+  { type: "number", minimum: 0, maximum: 1 },
+);
+
+const redact = ({ patterns, ...options }: Omit<rxlog.RedactOptions, "patterns"> & { patterns?: string[] }): unknown =>
+  rxlog.redact({ ...options, patterns: patterns?.map((source) => new RegExp(source, "u")) });
+
+/** Tells the debug events of `verbose` from the plain ones, and passes every other level. */
+const selectDebug = (kind: string): unknown =>
+  filter(
+    (event: rxlog.LogEvent) => event.level !== "debug" || (event.verbosity !== undefined) === (kind === "verbose"),
+  );
+
+const nameRoot = (logger: string): unknown =>
+  map((event: rxlog.LogEvent) => (event.logger === "" ? { ...event, logger } : event));
+
+export const OPERATORS = {
+  levelAtLeast: part(rxlog.levelAtLeast, { level }, {}),
+  levelBetween: part(rxlog.levelBetween, { lowest: level, highest: level }, {}),
+  levelIn: part(rxlog.levelIn, { levels: list(level) }, {}),
+  loggerMatches: part(rxlog.loggerMatches, { globs: shortOrLong(text, list(text)) }, {}),
+  selectDebug: part(selectDebug, { kind: choice(["plain", "verbose"]) }, {}),
+  everyN: part(rxlog.everyN, { n: count }, { ...keyed, first: boolean }),
+  afterN: part(rxlog.afterN, { n: countOrZero }, keyed),
+  firstN: part(rxlog.firstN, { n: countOrZero }, keyed),
+  sampleRate: part(
+    rxlog.sampleRate,
+    {
+      rate: shortOrLong(
+        rate,
+        record(
+          {},
+          byLevel(() => rate),
+        ),
+      ),
+    },
+    { key },
+  ),
+  rateLimit: part(rxlog.rateLimit, { limit: count }, { ...keyed, per: duration }),
+  collapseRepeats: part(rxlog.collapseRepeats, {}, { key, time: duration }),
+  backtrace: part(rxlog.backtrace, { size: count }, { ...keyed, below: level, trigger: level }),
+  redact: part(redact, {}, { keys: list(text), paths: list(text), patterns: list(text), mask: text }),
+  addFields: part(rxlog.addFields, { fields: table(anything) }, {}),
+  nameRoot: part(nameRoot, { name: text }, {}),
+  batch: part(rxlog.batch, {}, { size: count, time: duration }),
+};

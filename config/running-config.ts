@@ -1,0 +1,86 @@
+import type { Subscription } from "rxjs";
+import { type Logger, type SharedOptions, toConsole, type VerbosityRules } from "../index.js";
+import { OFF } from "../src/events/level.js";
+import { Branch } from "../src/lifecycle/branch.js";
+import { inPipeline } from "../src/lifecycle/pipeline.js";
+import { nodeOf } from "../src/loggers/node-of.js";
+import type { BuiltPipeline } from "./build-pipeline.js";
+import type { Loaded } from "./load.js";
+
+const CONSOLE: BuiltPipeline = {
+  identity: "",
+  path: undefined,
+  printsSite: false,
+  gate: (source) => source,
+  rest: (source) => toConsole()(source),
+};
+
+/** What a config has done to a logger, so that the next one can take its place. */
+export class RunningConfig {
+  /** Every file that has been opened. */
+  readonly openPaths = new Set<unknown>();
+  private running: { identity: string; subscription: Subscription }[] = [];
+  private undoSettings: (() => void) | undefined;
+  /** A config with no pipelines prints to the console, unless the program has set up its own. */
+  private readonly fallback: readonly BuiltPipeline[];
+
+  constructor(private readonly logger: Logger) {
+    const heard = nodeOf(logger)
+      .lineage()
+      .some((node) => node.listeners.some((listener) => !listener.provisional));
+    this.fallback = heard ? [] : [CONSOLE];
+  }
+
+  /** Must run in its turn, so that each event meets either the old pipelines or the new. */
+  apply({ config, pipelines = this.fallback }: Loaded): void {
+    const old = this.running;
+    const kept = pipelines.map(({ identity }) => {
+      const index = old.findIndex((each) => each.identity === identity);
+      return index < 0 ? undefined : old.splice(index, 1)[0];
+    });
+    this.stop();
+    this.undoSettings = this.applySettings(
+      config,
+      pipelines.some((each) => each.printsSite),
+    );
+    this.running = pipelines.map(
+      (each, index) => kept[index] ?? { identity: each.identity, subscription: this.start(each) },
+    );
+    // Even with nothing to run, the logger has now been configured, and stops printing on its own.
+    this.logger.events$.subscribe().unsubscribe();
+  }
+
+  stop(): void {
+    for (const { subscription } of this.running.splice(0)) subscription.unsubscribe();
+    this.undoSettings?.();
+    this.undoSettings = undefined;
+  }
+
+  private start({ path, gate, rest }: BuiltPipeline): Subscription {
+    if (path !== undefined) this.openPaths.add(path);
+    const branch = new Branch("configure", rest, {}, Symbol()).start();
+    const subscription = inPipeline(
+      () => gate(this.logger.events$).subscribe((event) => branch.next(event)),
+      branch.pipeline,
+    );
+    // Completed rather than cut off, so that it gives up what it holds.
+    subscription.add(() => branch.complete());
+    return subscription;
+  }
+
+  private applySettings({ levels, verbosity, callSite, timers }: Loaded["config"], printsSite: boolean): () => void {
+    const { logger } = this;
+    const { settings } = nodeOf(logger);
+    const before = { ...settings };
+    const sites = callSite ?? (printsSite && before.callSite.level === OFF ? true : undefined);
+    if (levels !== undefined) logger.setLevels(levels);
+    if (verbosity !== undefined) logger.setVerbosity(verbosity as VerbosityRules);
+    logger.setOptions({ callSite: sites, timers } as SharedOptions);
+    return () => {
+      if (levels !== undefined) logger.setLevels("");
+      if (verbosity !== undefined) settings.verbosity = before.verbosity;
+      if (sites !== undefined) settings.update({ callSite: before.callSite });
+      if (timers !== undefined) settings.update({ timers: before.timers });
+    };
+  }
+}

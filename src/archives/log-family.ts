@@ -1,0 +1,42 @@
+import fs from "node:fs";
+import { resolve } from "node:path";
+import { aTimePattern } from "../time/strftime.js";
+import { LOCAL } from "../time/zone.js";
+import { type ArchiveStyle, fixedNaming, STYLES } from "./fixed-naming.js";
+import { type Archive, compareOrder } from "./naming.js";
+import { isTimed, resolvePattern, timedNaming } from "./timed-naming.js";
+
+/** The archives of a rolling log, oldest first, and its live file. */
+export interface Family {
+  readonly archives: string[];
+  readonly live: string;
+}
+
+/** Finds the files of a rolling log, under any of our naming styles, from the path that its sink was given. */
+export function familyOf(path: string): Family {
+  if (isTimed(path) && !fs.existsSync(path) && aTimePattern.read(path)) {
+    const paths = distinct(timedNaming(resolvePattern(path), LOCAL).list(Infinity));
+    return { live: paths.pop() ?? path, archives: paths };
+  }
+  const styles = Object.keys(STYLES) as ArchiveStyle[];
+  return {
+    live: path,
+    archives: styles.flatMap((style) => distinct(fixedNaming(resolve(path), style, LOCAL).list(Infinity))),
+  };
+}
+
+/** Puts paths into their order of age if they are all of one rolling log, as a shell's `app*` does not. */
+export function inOrderOfAge(paths: readonly string[]): readonly string[] {
+  const live = paths[0]?.replace(/\.gz$/, "").replace(/(?:\.\d{4}-\d\d-\d\d\.\d+|_\d{2,7})(?=\.\w+$|$)|\.\d{1,7}$/, "");
+  if (live === undefined || paths.length === 1) return paths;
+  const order = [...familyOf(live).archives, resolve(live)];
+  const place = (path: string): number => order.indexOf(resolve(path));
+  return paths.every((path) => place(path) >= 0) ? paths.toSorted((a, b) => place(a) - place(b)) : paths;
+}
+
+/** An archive is there twice for a moment while it is compressed. */
+function distinct(archives: readonly Archive[]): string[] {
+  return archives
+    .filter(({ order }, index) => index === 0 || compareOrder(order, archives[index - 1]!.order) !== 0)
+    .map(({ path }) => path);
+}

@@ -1,0 +1,1 @@
+export { readLogs, type ReadOptions } from "./read-logs.js";

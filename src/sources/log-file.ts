@@ -1,0 +1,103 @@
+import fs from "node:fs";
+import { pipeline, Readable } from "node:stream";
+import { promisify } from "node:util";
+import { constants, createGunzip, gunzipSync } from "node:zlib";
+import { SEAL } from "../archives/seal-mark.js";
+
+const BLOCK = 64 * 1024;
+
+/** How much of its start tells one log file from another, compressed or not. */
+const HEAD = 2048;
+
+/** An open log file, which is read on from where the last read ended. */
+export class LogFile {
+  readonly stats: fs.Stats;
+  private readonly descriptor: number;
+  private position = 0;
+  private sealed = false;
+  /** The start of what has been read. */
+  private start = Buffer.alloc(0);
+
+  constructor(readonly path: string) {
+    this.descriptor = fs.openSync(path, "r");
+    this.stats = fs.fstatSync(this.descriptor);
+  }
+
+  /** The bytes that have not been read yet. */
+  async *unread(): AsyncGenerator<Buffer> {
+    while (!this.sealed) {
+      const block = Buffer.allocUnsafe(BLOCK);
+      const { bytesRead } = await promisify(fs.read)(
+        this.descriptor,
+        block,
+        0,
+        BLOCK,
+        this.stats.isFile() ? this.position : null,
+      );
+      if (bytesRead === 0) return;
+      const seal = block.subarray(0, bytesRead).indexOf(SEAL);
+      this.sealed = seal >= 0;
+      // A seal could lie across the end of a full block, so that end is read again with the next.
+      const bytes = block.subarray(
+        0,
+        this.sealed ? seal : bytesRead === BLOCK && this.stats.isFile() ? BLOCK - SEAL.length : bytesRead,
+      );
+      if (this.position < HEAD) this.start = Buffer.concat([this.start, bytes.subarray(0, HEAD - this.position)]);
+      this.position += bytes.length;
+      yield bytes;
+    }
+  }
+
+  /** Starts again if the file has been emptied since the last read, and returns whether it has. */
+  rewindIfTruncated(): boolean {
+    if (
+      !this.stats.isFile() ||
+      (this.current().size >= this.position && this.read(this.start.length).equals(this.start))
+    )
+      return false;
+    this.position = 0;
+    this.start = Buffer.alloc(0);
+    return true;
+  }
+
+  /** Whether this file and another hold the same log, be it the same file or its compressed copy. */
+  isCopyOf(other: LogFile): boolean {
+    if (this.stats.ino === other.stats.ino && this.stats.dev === other.stats.dev) return true;
+    return other.current().nlink === 0 && other.head().length > 0 && this.head().equals(other.head());
+  }
+
+  current(): fs.Stats {
+    return fs.fstatSync(this.descriptor);
+  }
+
+  close(): void {
+    fs.closeSync(this.descriptor);
+  }
+
+  private head(): Buffer {
+    const bytes = this.read(2 * HEAD);
+    const plain = isGzip(bytes) ? gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH }) : bytes;
+    return plain.subarray(0, Math.min(HEAD, plain.includes(SEAL) ? plain.indexOf(SEAL) : HEAD));
+  }
+
+  private read(length: number): Buffer {
+    const bytes = Buffer.allocUnsafe(length);
+    return bytes.subarray(0, fs.readSync(this.descriptor, bytes, 0, length, 0));
+  }
+}
+
+const isGzip = (bytes: Uint8Array | string): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
+
+/** The same chunks, unzipped if they start as gzip does. */
+export async function* unzipped(chunks: AsyncIterable<Uint8Array | string>): AsyncGenerator<Uint8Array | string> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  const first = await iterator.next();
+  if (first.done) return;
+  const all = (async function* () {
+    yield first.value;
+    yield* { [Symbol.asyncIterator]: () => iterator };
+  })();
+  yield* isGzip(first.value)
+    ? pipeline(Readable.from(all, { objectMode: false }), createGunzip({ chunkSize: BLOCK }), () => {})
+    : all;
+}

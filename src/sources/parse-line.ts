@@ -1,0 +1,103 @@
+import { type DraftFields, isFields, setField } from "../events/fields.js";
+import { aLevel, type Level, LEVELS } from "../events/level.js";
+import type { DraftEvent, Fields, LogEvent, LoggedError, Site, Thread, Value } from "../events/log-event.js";
+import { isTime } from "../time/strftime.js";
+
+/** A field that our formats renamed, because it was named like a key of the envelope. */
+const RENAMED = /^_+(time|level|logger|msg|err|site|thread|verbosity)$/;
+
+/** Whether an event stands for a line that was not a JSON object. Its message is that line. */
+export const isUnparsed = (event: LogEvent): boolean => event.fields.unparsed === true;
+
+/** The event of a line of ours, pino's or bunyan's, or of any other line. One with no time of its own gets `time`. */
+export function parseLine(line: string, time: number): LogEvent {
+  const record = recordOf(line);
+  if (!record) return { time, level: "info", logger: "", message: line, fields: { unparsed: true } };
+  const foreign = typeof record.level === "number";
+  const fields: DraftFields = {};
+  const event: DraftEvent = { time, level: "info", logger: "", message: "", fields };
+  for (const key of Object.keys(record)) {
+    const value = record[key];
+    if (takePart(event, key, value, record, foreign)) continue;
+    const original = key[0] === "_" && !foreign ? RENAMED.exec(key)?.[1] : undefined;
+    const wasRenamed =
+      original !== undefined &&
+      !(original in fields) &&
+      (original in record || original === "logger" || original === "err");
+    setField(fields, wasRenamed ? original : key, value);
+  }
+  return event;
+}
+
+function recordOf(line: string): Fields | undefined {
+  try {
+    return /^\s*\{/.test(line) ? JSON.parse(line) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Puts an entry into its place in the envelope, and returns false if it has none and so is a field. */
+function takePart(event: DraftEvent, key: string, value: Value, record: Fields, foreign: boolean): boolean {
+  const set = <Key extends keyof LogEvent>(part: Key, found: LogEvent[Key] | undefined | false): boolean => {
+    if (found === undefined || found === false) return false;
+    event[part] = found;
+    return true;
+  };
+  switch (key) {
+    case "time":
+      return set("time", timeOf(value));
+    case "timestamp":
+    case "@timestamp":
+      return !("time" in record) && set("time", timeOf(value));
+    case "level":
+      return set("level", levelOf(value));
+    case "msg":
+      return set("message", typeof value === "string" && value);
+    case "message":
+      return !("msg" in record) && set("message", typeof value === "string" && value);
+    case "logger":
+      return set("logger", typeof value === "string" && value);
+    case "name":
+      return foreign && !("logger" in record) && set("logger", typeof value === "string" && value);
+    case "err":
+      return set("error", isFields(value) && errorOf(value));
+    case "site":
+    case "src":
+      return (key === "src") === foreign && set("site", isFields(value) && siteOf(value));
+    case "thread":
+      return set("thread", isFields(value) && typeof value.id === "number" && (value as Thread));
+    case "verbosity":
+      return record.level === "debug" && set("verbosity", typeof value === "number" && value);
+    default:
+      // The version of bunyan's format.
+      return key === "v" && foreign && value === 0;
+  }
+}
+
+function timeOf(value: Value): number | undefined {
+  if (typeof value === "number") return isTime(value) ? value : undefined;
+  const time = typeof value === "string" && /^\d{4}-\d\d-\d\d/.test(value) ? Date.parse(value) : NaN;
+  // `Date.parse` stops at milliseconds.
+  const finer = /\.\d{3}(\d{1,3})/.exec(String(value))?.[1];
+  return Number.isNaN(time) ? undefined : time + Number(`0.${finer ?? 0}`);
+}
+
+/** pino and bunyan count from 10 to 60, and one of a user's own levels lies between two. */
+function levelOf(value: Value): Level | undefined {
+  return LEVELS[
+    typeof value === "number" ? Math.min(Math.max(Math.floor(value / 10), 1), 6) - 1 : (aLevel.read(value) ?? -1)
+  ];
+}
+
+function errorOf(error: Fields): LoggedError | undefined {
+  if (typeof error.message !== "string") return undefined;
+  if (typeof error.name === "string") return error as LoggedError;
+  const { type, ...rest } = error;
+  return typeof type === "string" ? { name: type, ...rest, message: error.message } : undefined;
+}
+
+function siteOf({ func, ...site }: Fields): Site | undefined {
+  if (typeof site.file !== "string" || typeof site.line !== "number") return undefined;
+  return (typeof func === "string" ? { ...site, function: func } : site) as Site;
+}
