@@ -6,6 +6,7 @@ import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { levelAtLeast, log, log$, text, toConsole, toRollingFile } from "rxlog";
+import { logRequests } from "rxlog/servers";
 
 const folder = mkdtempSync(join(tmpdir(), "rxlog-example-"));
 
@@ -34,26 +35,30 @@ function placeOrder(body: string): number {
   return left === undefined ? 404 : left === 0 ? 409 : 201;
 }
 
-let requests = 0;
-const server = createServer(async (request, response) => {
-  const http = log.child("http", { request: ++requests });
-  try {
-    const status = placeOrder(Buffer.concat(await request.toArray()).toString());
-    response.writeHead(status).end();
-    http[status < 400 ? "info" : "warn"]("{} {}", request.method, request.url, { status });
-  } catch (error) {
-    response.writeHead(400).end();
-    http.error("{} {}", request.method, request.url, { status: 400 }, error);
-  }
-});
+const logged = logRequests({ logger: log.child("http") });
+const server = createServer((request, response) =>
+  logged(request, response, async () => {
+    try {
+      response.writeHead(placeOrder(Buffer.concat(await request.toArray()).toString())).end();
+    } catch (error) {
+      log.error("order failed", error);
+      response.writeHead(400).end();
+    }
+  }),
+);
 
 Error.stackTraceLimit = 2;
 await once(server.listen(0, "127.0.0.1"), "listening");
 const { port } = server.address() as AddressInfo;
 log.info("listening", { port });
 
-for (const body of ['{"item":"tea"}', '{"item":"cocoa"}', '{"item":', '{"item":"coffee"}', '{"item":"cocoa"}']) {
-  await fetch(`http://127.0.0.1:${port}/orders`, { method: "POST", body });
+const bodies = ['{"item":"tea"}', '{"item":"cocoa"}', '{"item":', '{"item":"coffee"}'];
+for (const [index, body] of bodies.entries()) {
+  await fetch(`http://127.0.0.1:${port}/orders`, {
+    method: "POST",
+    body,
+    headers: { "x-request-id": `r${index + 1}` },
+  });
 }
 
 server.close();

@@ -1,3 +1,4 @@
+import { originalSite } from "#platform";
 import { KeyTable } from "../events/key-table.js";
 import { aLevel, type LevelName, OFF, TRACE } from "../events/level.js";
 import type { Site } from "../events/log-event.js";
@@ -5,7 +6,6 @@ import { optionsOf } from "../options/read-options.js";
 import { accepting, aName, anInteger, either, type Rule } from "../options/rule.js";
 import { nodeProcess } from "../runtime/builtin.js";
 import { shared } from "../runtime/shared.js";
-import { originalSite } from "./source-map.js";
 import { parseFrame, pathOf } from "./stack-frame.js";
 
 export interface CallSiteOptions {

@@ -1,8 +1,7 @@
+import { printUnconfigured } from "#platform";
 import type { Observable } from "rxjs";
 import { INFO } from "../events/level.js";
 import type { LogEvent } from "../events/log-event.js";
-import type { Format } from "../formats/format.js";
-import { text } from "../formats/text.js";
 import { reportLoss } from "../lifecycle/diagnostics.js";
 import { shared } from "../runtime/shared.js";
 import type { Logger } from "./logger.js";
@@ -16,10 +15,9 @@ import { NodeLogger } from "./node-logger.js";
  */
 export const log: Logger = shared("log", () => {
   const node = new LoggerNode("", new LoggerSettings());
-  let format: Format | undefined;
   const print = (event: LogEvent): void => {
     try {
-      console.error("%s", (format ??= text())(event));
+      printUnconfigured(event);
     } catch (error) {
       reportLoss(node.label(), error, 1);
     }

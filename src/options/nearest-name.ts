@@ -1,7 +1,9 @@
 /** The name that takes the fewest edits to reach from `given`. One that it is the start of counts as one edit. */
 export function nearestName(given: string, names: readonly string[]): string | undefined {
   const word = given.slice(0, 64).toLowerCase();
-  const distances = names.map((name) => (word.length > 2 && name.toLowerCase().startsWith(word) ? 1 : editDistance(word, name.toLowerCase())));
+  const distances = names.map((name) =>
+    word.length > 2 && name.toLowerCase().startsWith(word) ? 1 : editDistance(word, name.toLowerCase()),
+  );
   return names[distances.indexOf(Math.min(...distances))];
 }
 

@@ -1,1 +1,3 @@
+export { captureConsole } from "./capture-console.js";
+export { logWritable } from "./log-writable.js";
 export { readLogs, type ReadOptions } from "./read-logs.js";

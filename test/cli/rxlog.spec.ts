@@ -4,7 +4,7 @@ import { expect } from "chai";
 import { toRollingFile } from "rxlog";
 import { linesOf, numbersOf, pipeline, range, root, start, temporaryFolder, temporaryPath } from "../support/index.js";
 
-const main = join(root, "dist/cli/main.js");
+const main = join(root, "dist/node/cli.js");
 
 const LOG = [
   '{"time":"2026-03-01T08:00:00.000Z","level":"info","logger":"db","msg":"a","who":"Ann"}',

@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { root } from "./index.js";
+import { root, start } from "./index.js";
 
 let folder;
 
@@ -28,3 +28,19 @@ export function userFile(name, text) {
 
 /** The first example of the README. */
 export const readmeExample = () => /```ts\n([^]*?)```/.exec(fs.readFileSync(join(root, "README.md"), "utf8"))[1];
+
+/** Makes development dependencies of the checkout available to the installed project. */
+export function lend(...packages) {
+  for (const name of packages) {
+    const link = join(installedProject(), "node_modules", name);
+    if (!fs.existsSync(link)) fs.symlinkSync(join(root, "node_modules", name), link);
+  }
+}
+
+/** Runs a module in the installed project, and returns the JSON that it prints. */
+export async function runAsUser(code) {
+  const { stdout, stderr } = await start(process.execPath, [userFile("user.js", code)], { cwd: installedProject() })
+    .done;
+  if (stderr !== "") throw new Error(stderr);
+  return JSON.parse(stdout);
+}

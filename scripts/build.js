@@ -1,0 +1,35 @@
+// Builds dist/. tsc writes the types, and a module for each source file, from which a browser's bundler can pick.
+// For Node those are joined into a few files, because loading 150 modules takes longer than loading all of RxJS.
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import { build } from "esbuild";
+
+fs.rmSync("dist", { recursive: true, force: true });
+execFileSync(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")], { stdio: "inherit" });
+
+await build({
+  entryPoints: {
+    index: "dist/index.js",
+    cli: "dist/cli/main.js",
+    config: "dist/config/index.js",
+    ...Object.fromEntries(
+      ["context", "servers", "sources", "testing"].map((name) => [name, `dist/src/${name}/index.js`]),
+    ),
+  },
+  outdir: "dist/node",
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  packages: "external",
+  sourcemap: true,
+});
+
+const { configShape } = await import("../dist/config/config-shape.js");
+const schema = {
+  $schema: "http://json-schema.org/draft-07/schema#",
+  title: "rxlog configuration",
+  ...configShape({}).schema,
+};
+fs.writeFileSync("dist/config/schema.json", JSON.stringify(schema));

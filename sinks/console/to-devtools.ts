@@ -1,0 +1,36 @@
+import type { MonoTypeOperatorFunction } from "rxjs";
+import { byLevel } from "../../src/events/level.js";
+import type { LogEvent, Loggable } from "../../src/events/log-event.js";
+import { type DevtoolsOptions, printToDevtools } from "../../src/formats/devtools.js";
+import type { Format } from "../../src/formats/format.js";
+import { exclusively } from "../../src/lifecycle/turns.js";
+import { optionsOf, readOptions } from "../../src/options/read-options.js";
+import { aBoolean, accepting, aFunction, aString } from "../../src/options/rule.js";
+import { sink } from "../sink.js";
+
+export interface ConsoleOptions extends DevtoolsOptions {
+  /** These two are taken so that code can be shared with Node, and have no effect here. */
+  readonly stderr?: unknown;
+  readonly flush?: unknown;
+}
+
+/**
+ * Writes each event to the devtools' console at its level, with its fields and error as expandable objects.
+ *
+ * @example log$.pipe(toConsole())
+ */
+export function toConsole<T extends Loggable = LogEvent>(options: ConsoleOptions = {}): MonoTypeOperatorFunction<T> {
+  const anything = accepting("anything", () => true);
+  const colors = optionsOf(
+    "colors",
+    byLevel(() => aString),
+  );
+  const settings = readOptions("toConsole", options, {
+    format: aFunction<Format>(),
+    color: aBoolean,
+    colors,
+    stderr: anything,
+    flush: anything,
+  });
+  return sink("toConsole", () => ({ write: (event) => exclusively(() => printToDevtools(event, settings)) }));
+}

@@ -1,0 +1,2 @@
+export { traceContext } from "./trace-context.js";
+export { withContext } from "./with-context.js";

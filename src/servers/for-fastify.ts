@@ -1,0 +1,77 @@
+import { format } from "node:util";
+import { isError, isFieldSet } from "../capture/kinds.js";
+import { thrownMarker } from "../capture/markers.js";
+import { aLevel, byLevel, type Level, OFF } from "../events/level.js";
+import { log } from "../loggers/log.js";
+import type { Logger, LogMethod } from "../loggers/logger.js";
+import { aLogger } from "../loggers/node-of.js";
+import { logOnBehalf } from "../loggers/on-behalf.js";
+import { literal } from "../messages/literal.js";
+import { readValue } from "../options/read-options.js";
+
+type Serializers = Readonly<Record<string, (value: never) => unknown>>;
+
+/** The part of pino's interface that Fastify asks of a logger. */
+export interface FastifyLogger extends Record<Level | "silent", LogMethod> {
+  /** A threshold beside the logger's own, which Fastify sets for a route with `logLevel`. */
+  level: string;
+  child(bindings: object, options?: { level?: string; serializers?: Serializers }): FastifyLogger;
+}
+
+const SERIALIZERS: Serializers = {
+  req: ({ method, url, host, ip }: Record<string, unknown>) => ({ method, url, host, remoteAddress: ip }),
+  res: ({ statusCode }: Record<string, unknown>) => ({ statusCode }),
+};
+
+/**
+ * A logger that Fastify takes as its own. Its calls follow pino's rules, as Fastify's plugins expect.
+ *
+ * @example Fastify({ loggerInstance: forFastify(log.child("http")) })
+ */
+export function forFastify(logger: Logger = log): FastifyLogger {
+  return adapt(readValue("forFastify", "logger", logger, aLogger), "trace", SERIALIZERS);
+}
+
+function adapt(logger: Logger, level: string, serializers: Serializers): FastifyLogger {
+  const serialize = (fields: object): Record<string, unknown> =>
+    Object.fromEntries(
+      Object.keys(fields).map((key) => {
+        try {
+          const value = fields[key as never];
+          return [key, value && key !== "err" && Object.hasOwn(serializers, key) ? serializers[key]!(value) : value];
+        } catch (error) {
+          return [key, thrownMarker(error)];
+        }
+      }),
+    );
+
+  /** pino's calls are `(fields or error, message, ...printf)`, with either part left out. */
+  function argumentsOf(args: unknown[]): unknown[] {
+    const detail = typeof args[0] === "object" && args[0] !== null ? args.shift() : undefined;
+    const { err, ...fields } = isError(detail)
+      ? { err: detail }
+      : isFieldSet(detail)
+        ? serialize(detail)
+        : { err: undefined, value: detail };
+    const rest = isError(err) ? [fields, err] : [{ ...fields, ...(err !== undefined && { err }) }];
+    return args.length === 0 ? rest : literal(format(...args), ...(detail === undefined ? [] : rest));
+  }
+
+  const adapter: FastifyLogger = {
+    level,
+    silent() {},
+    child: (bindings, options) =>
+      adapt(logger.with(serialize(bindings)), options?.level || adapter.level, {
+        ...serializers,
+        ...options?.serializers,
+      }),
+    ...byLevel((name, rank) => {
+      const method: LogMethod = (...args) => {
+        if (rank < (aLevel.read(adapter.level) ?? OFF) || !logger.isEnabled(name)) return;
+        logOnBehalf(method, () => logger[name](...argumentsOf(args)));
+      };
+      return method;
+    }),
+  };
+  return adapter;
+}

@@ -1,0 +1,57 @@
+import type { Level } from "../events/level.js";
+import { log } from "../loggers/log.js";
+import type { Logger, LogMethod } from "../loggers/logger.js";
+import { aLogger } from "../loggers/node-of.js";
+import { literal } from "../messages/literal.js";
+import { readValue } from "../options/read-options.js";
+
+/** Nest's `LoggerService`. */
+export type NestLogger = Record<keyof typeof NEST_LEVELS, LogMethod>;
+
+const NEST_LEVELS = {
+  verbose: "trace",
+  debug: "debug",
+  log: "info",
+  warn: "warn",
+  error: "error",
+  fatal: "fatal",
+} satisfies Record<string, Level>;
+
+const STACK = /\n\s+at .+/;
+
+/** A logger's name is kept for good, so only so many contexts become one. */
+const MAX_CONTEXTS = 1000;
+
+/**
+ * A logger service for Nest. A context such as `OrdersService` becomes the child logger of that name.
+ *
+ * @example NestFactory.create(AppModule, { logger: forNest() })
+ */
+export function forNest(logger: Logger = log): NestLogger {
+  readValue("forNest", "logger", logger, aLogger);
+  const contexts = new Set<string>();
+
+  function loggerFor(context: string): Logger {
+    if (contexts.size < MAX_CONTEXTS && /^[\w$.:-]{1,100}$/.test(context)) contexts.add(context);
+    return contexts.has(context) ? logger.child(context) : logger.with({ context });
+  }
+
+  /** Nest passes the context last, and an error as the text of its stack. */
+  function write(level: Level, [message, ...rest]: unknown[]): void {
+    const last = rest.at(-1);
+    const target = typeof last === "string" && !STACK.test(last) ? loggerFor(rest.pop() as string) : logger;
+    const details = rest
+      .filter((each) => each !== undefined)
+      .map((each) => (typeof each === "string" && STACK.test(each) ? errorOf(each) : each));
+    target[level](...(typeof message === "string" ? literal(message, ...details) : [message, ...details]));
+  }
+
+  return Object.fromEntries(
+    Object.entries(NEST_LEVELS).map(([name, level]) => [name, (...args: unknown[]) => write(level, args)]),
+  ) as NestLogger;
+}
+
+function errorOf(stack: string): Error {
+  const [, name = "Error", message = ""] = /^(?:([\w$]+)(?:: |$))?([^]*)/.exec(stack.slice(0, stack.search(STACK)))!;
+  return Object.assign(new Error(message), { name, stack });
+}

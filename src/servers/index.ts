@@ -1,0 +1,3 @@
+export { type FastifyLogger, forFastify } from "./for-fastify.js";
+export { forNest, type NestLogger } from "./for-nest.js";
+export { logRequests, type RequestLogOptions } from "./log-requests.js";

@@ -1,0 +1,37 @@
+import { Writable } from "node:stream";
+import { rankOf } from "../events/level.js";
+import type { LogEvent } from "../events/log-event.js";
+import { deliverInTurn } from "../lifecycle/turns.js";
+import { log } from "../loggers/log.js";
+import type { Logger } from "../loggers/logger.js";
+import { aLogger, nodeOf } from "../loggers/node-of.js";
+import { readValue } from "../options/read-options.js";
+import { LineParser } from "./line-parser.js";
+
+/**
+ * A writable stream whose JSON lines become a logger's events, with their own time and level. A line's logger name is
+ * put under the logger's. Any other line passes as text. It is synchronous, so nothing waits in it at exit.
+ *
+ * @example const legacy = pino(logWritable(log.child("legacy")))
+ */
+export function logWritable(logger: Logger = log): Writable {
+  const base = nodeOf(readValue("logWritable", "logger", logger, aLogger));
+  const take = (event: LogEvent): void => {
+    const name = [base.name, event.logger].filter((part) => part !== "").join(".");
+    const node = base.nearest(name);
+    const rank = rankOf(event.level);
+    if (rank >= node.gate && (!node.guarded || node.admit(rank))) deliverInTurn(node, { ...event, logger: name });
+  };
+  const parser = new LineParser(take, true);
+  return new Writable({
+    decodeStrings: false,
+    write(chunk: string | Buffer, _, done) {
+      parser.write(chunk);
+      done();
+    },
+    final(done) {
+      parser.end();
+      done();
+    },
+  });
+}

@@ -1,0 +1,172 @@
+import fs from "node:fs";
+import { join } from "node:path";
+import { expect } from "chai";
+import { installedProject, lend, runAsUser } from "./support/installed.js";
+
+const prelude = `
+  import { once } from "node:events";
+  import http from "node:http";
+  import * as rxlog from "rxlog";
+  import * as context from "rxlog/context";
+  import * as servers from "rxlog/servers";
+  import * as sources from "rxlog/sources";
+  Object.assign(globalThis, rxlog, context, servers, sources);
+  const events = [];
+  log$.subscribe((event) => events.push(event));
+  const print = (value = events) => process.stdout.write(JSON.stringify(value));
+  const serve = async (handler) => {
+    const server = http.createServer(handler).unref();
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    return "http://127.0.0.1:" + server.address().port;
+  };
+  const logged = async (count) => { while (events.length < count) await new Promise(setImmediate); };`;
+
+const run = (code) => runAsUser(prelude + code);
+
+describe("from the packed tarball", function () {
+  this.timeout(180_000);
+  before(() => lend("express", "fastify", "@nestjs", "@opentelemetry", "reflect-metadata", "pino"));
+
+  describe("withContext", () => {
+    it("nests, and lies under a logger's own fields", async () => {
+      const events = await run(`
+        await withContext({ a: 1, b: 1, c: 1 }, () => withContext({ b: 2, c: 2 }, async () => { await null; log.with({ c: 3 }).info("in"); }));
+        log.info("out"); print();`);
+      expect(events.map(({ fields }) => fields)).to.deep.equal([{ a: 1, b: 2, c: 3 }, {}]);
+    });
+
+    it("never leaks between 1,000 concurrent requests, through a request's own events too", async () => {
+      const events = await run(`
+        const middleware = logRequests();
+        const url = await serve((request, response) => middleware(request, response, () => {
+          request.resume().on("end", () => setTimeout(() => { log.info(request.url.slice(1)); response.end(); }, request.url.at(-1)));
+        }));
+        const agent = new http.Agent({ keepAlive: true, maxSockets: 250 });
+        for (let n = 0; n < 1000; n++) http.request(url + "/" + n, { agent, method: "POST", headers: { "x-request-id": n } }, (response) => response.resume()).end("x");
+        await logged(2000); agent.destroy(); print();`);
+      expect(
+        events.filter(({ message, fields }) => (fields.path?.slice(1) ?? message) === fields.requestId),
+      ).to.have.length(2000);
+    });
+
+    it("has a hook for the active OpenTelemetry span", async () => {
+      const [span, inside, outside] = await run(`
+        import * as api from "@opentelemetry/api";
+        import { AsyncLocalStorageContextManager } from "@opentelemetry/context-async-hooks";
+        import { BasicTracerProvider } from "@opentelemetry/sdk-trace-base";
+        api.context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+        log.setOptions({ context: traceContext(api.trace) });
+        const span = await new BasicTracerProvider().getTracer("test").startActiveSpan("work", async (active) => (await null, log.info("in"), active.spanContext()));
+        log.info("out"); print([span, ...events]);`);
+      expect([inside.fields, outside.fields]).to.deep.equal([
+        { trace_id: span.traceId, span_id: span.spanId, trace_flags: "01" },
+        {},
+      ]);
+    });
+  });
+
+  it("logRequests logs Express's requests by status, distrusts an id, and notes an abort", async () => {
+    const [echoed, ...events] = await run(`
+      import express from "express";
+      const abort = new AbortController();
+      const router = express.Router().get("/hang", () => abort.abort()).get("/:status", (request, response) => response.sendStatus(+request.params.status));
+      const url = await serve(express().use("/api", logRequests(), router));
+      const { headers } = await fetch(url + "/api/200?token=secret", { headers: { "x-request-id": '"><script>' } });
+      for (const path of ["404", "503", "hang"]) await fetch(url + "/api/" + path, abort).catch(() => {});
+      await logged(4); print([headers.get("x-request-id"), ...events]);`);
+    expect(
+      events.map(({ level, fields }) => [level, fields.method, fields.path, fields.status ?? fields.aborted].join(" ")),
+    ).to.deep.equal([
+      "info GET /api/200 200",
+      "warn GET /api/404 404",
+      "error GET /api/503 503",
+      "warn GET /api/hang true",
+    ]);
+    expect(events[0].fields.requestId)
+      .to.match(/^[\da-f-]{36}$/)
+      .and.equal(echoed);
+    expect(events[0].fields.ms).to.be.above(0);
+  });
+
+  it("forFastify is taken as Fastify's own, with its route levels and errors", async () => {
+    const events = await run(`
+      import Fastify from "fastify";
+      const app = Fastify({ loggerInstance: forFastify() });
+      app.get("/fail", async (request) => { request.log.info({ a: 1 }, "{a} took %dms", 5); throw new Error("lost"); });
+      app.get("/quiet", { logLevel: "warn" }, async () => "");
+      await app.inject("/fail"); await app.inject("/quiet"); print();`);
+    expect(events.map(({ message }) => message)).to.deep.equal([
+      "incoming request",
+      "{a} took 5ms",
+      "lost",
+      "request completed",
+    ]);
+    expect(events[0].fields).to.containSubset({ reqId: "req-1", req: { method: "GET", url: "/fail" } });
+    expect(events[2]).to.containSubset({
+      level: "error",
+      error: { message: "lost" },
+      fields: { res: { statusCode: 500 } },
+    });
+  });
+
+  it("forNest takes Nest's own lines, contexts and stacks", async () => {
+    const events = await run(`
+      import "reflect-metadata";
+      import { Logger, Module } from "@nestjs/common";
+      import { NestFactory } from "@nestjs/core";
+      class App {}
+      Module({})(App);
+      await NestFactory.createApplicationContext(App, { logger: forNest() });
+      new Logger("Orders").error("failed {}", new TypeError("lost").stack);
+      new Logger("Orders").verbose({ id: 7 });
+      print();`);
+    expect(events[0]).to.include({ logger: "NestFactory", level: "info" });
+    expect(events.at(-2)).to.containSubset({
+      logger: "Orders",
+      message: "failed {}",
+      error: { name: "TypeError", message: "lost" },
+    });
+    expect(events.at(-1)).to.deep.include({ level: "trace", fields: { id: 7 } });
+  });
+
+  it("captureConsole follows the console's rules, makes no loop, and can be undone", async () => {
+    const events = await run(`
+      const shown = [];
+      const real = (console.log = (text) => shown.push(text));
+      log$.subscribe(({ message }) => console.log(message));
+      const capture = captureConsole();
+      console.log(1, "{} and", () => process.exit(9), { a: 1 });
+      console.warn("%dms for %s", 5, "it", new Error("lost"));
+      capture.unsubscribe();
+      print([console.log === real, shown, ...events]);`);
+    expect(events.slice(0, 2)).to.deep.equal([true, ["1 {} and [Function ]", "5ms for it"]]);
+    expect(events.slice(2)).to.containSubset([
+      { level: "info", fields: { a: 1 } },
+      { level: "warn", error: { message: "lost" } },
+    ]);
+  });
+
+  it("logWritable takes pino's lines into the pipeline, under the logger's levels", async () => {
+    const events = await run(`
+      import pino from "pino";
+      const stream = logWritable(log.child("old"));
+      log.child("old").setLevel("warn");
+      const legacy = pino({ name: "api", base: null, timestamp: () => ',"time":5' }, stream).child({ name: "api" });
+      legacy.info("quiet"); legacy.error({ a: 1 }, "loud"); print();`);
+    expect(events).to.deep.equal([{ time: 5, level: "error", logger: "old.api", message: "loud", fields: { a: 1 } }]);
+  });
+
+  it("a library's own copy logs into the application's log$, through its gate, context and flush", async () => {
+    const modules = join(installedProject(), "node_modules");
+    fs.cpSync(join(modules, "rxlog"), join(modules, "library/node_modules/rxlog"), { recursive: true });
+    fs.writeFileSync(join(modules, "library/index.mjs"), 'export * from "rxlog";');
+    const result = await run(`
+      import * as other from "library/index.mjs";
+      const own = createLogger(), buffer = new LogBuffer();
+      own.events$.pipe(other.levelAtLeast("warn"), other.batch({ size: 9 }), toBuffer(buffer)).subscribe();
+      own.warn("held"); await flush();
+      withContext({ a: 1 }, () => other.log.child("library").info("hello"));
+      print([other.json === json, own.isEnabled("info"), buffer.events.length, events[0].logger, events[0].fields]);`);
+    expect(result).to.deep.equal([false, false, 1, "library", { a: 1 }]);
+  });
+});
