@@ -1,16 +1,21 @@
-// Usage: node bench/throughput.js [workload...]
+// Usage: [ROUNDS=5] [PEERS=1] node bench/throughput.js [workload...]
 import { contenders } from "./contenders.js";
-import { inRounds, measure, median, printHeader, printRow } from "./harness.js";
+import { inRounds, measure, median, printHeader, printRow, times } from "./harness.js";
 import { workloads } from "./workloads.js";
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(workloads);
-const peers = Object.keys(contenders).slice(1);
+const peers = Object.keys(contenders).slice(1, process.env.PEERS ? 1 + Number(process.env.PEERS) : undefined);
 
 printHeader("Workload", "rxlog, ns an event", ...peers);
 for (const name of names) {
-  const { title, events, writes = true } = workloads[name];
-  const time = (contender) => measure("run-workload.js", [contender, name, events], writes ? events : 0).ns;
+  const { title, events, writes = true, redact } = workloads[name];
+  function time(contender) {
+    if (redact && !/rxlog|pino/.test(contender)) return NaN;
+    // The slow ones get fewer events, which still take them longer.
+    const count = /rxlog|fastest/.test(contender) ? events : events / (writes ? 8 : 200);
+    return measure("run-workload.js", [contender, name, count], writes ? count : 0).ns;
+  }
   const rounds = inRounds(() => [time("rxlog"), ...peers.map(time)]);
-  const ratios = peers.map((_, index) => `${median(rounds.map((round) => round[index + 1] / round[0])).toFixed(2)}x`);
-  printRow(title, median(rounds.map(([ours]) => ours)).toPrecision(3), ...ratios);
+  const ratios = peers.map((_, index) => times(rounds.map((round) => round[index + 1] / round[0])));
+  printRow(title, median(rounds.map(([ours]) => ours)).toFixed(writes ? 0 : 1), ...ratios);
 }

@@ -37,7 +37,7 @@ const varied = Array.from({ length: 40 }, (_, n) => ({
 export const workloads = {
   disabled: {
     title: "a disabled level",
-    events: 200_000_000,
+    events: 100_000_000,
     writes: false,
     step: (log) => (n) => log.debug("cache lookup", n),
   },
@@ -54,7 +54,13 @@ export const workloads = {
   },
   nested: {
     title: "a nested request",
-    events: 500_000,
+    events: 400_000,
+    step: (log) => (n) => log.infoWith("request completed", request(n)),
+  },
+  redacted: {
+    title: "the same, with one path redacted",
+    events: 400_000,
+    redact: "request.headers.authorization",
     step: (log) => (n) => log.infoWith("request completed", request(n)),
   },
   bound: {

@@ -24,6 +24,8 @@ await build({
   platform: "node",
   packages: "external",
   sourcemap: true,
+  // Joining turns constants into variables, unless they are inlined.
+  minifySyntax: true,
 });
 
 const { configShape } = await import("../dist/config/config-shape.js");

@@ -5,6 +5,7 @@ import { Chunk } from "../bytes/chunk.js";
 import type { Shortfall } from "../bytes/write-fully.js";
 import { type Appender, directAppender, type Settle, type Write } from "./appender.js";
 import { BackgroundAppender } from "./background/background-appender.js";
+import { CheckPace } from "./check-pace.js";
 import type { FileSettings } from "./file-options.js";
 import { OpenFile } from "./open-file.js";
 
@@ -13,6 +14,7 @@ export class LiveFile {
   readonly appender: Appender;
   private readonly faults: FaultReporter;
   private file: OpenFile | undefined = undefined;
+  private readonly pace = new CheckPace();
   private truncate: boolean;
   /** The header of the next new file, made when first needed. */
   private header: Chunk | undefined = undefined;
@@ -38,11 +40,13 @@ export class LiveFile {
     return this.nextHeader()?.bytes.length ?? 0;
   }
 
-  /** The file at the path, opened or created if need be. Where that fails, `atStake` events are counted as dropped. */
+  /**
+   * The file at the path, opened or created if need be. Where that fails, `atStake` events are counted as dropped.
+   * For a `routine` write, one that nobody has asked for or waits on, a very recent look at the path may do.
+   */
   current(atStake = 0, routine = false): OpenFile | undefined {
     try {
-      void routine;
-      if (this.file?.path === this.path && this.file.isAtPath()) return this.file;
+      if (this.file?.path === this.path && ((routine && this.pace.maySkipCheck()) || this.file.isAtPath())) return this.file;
       this.letGo();
       this.file = new OpenFile(this.path, this.settings, this.truncate);
       this.truncate = false;

@@ -1,10 +1,11 @@
-/**
- * The one value of this name in the realm, so that two installed copies of the package act as one.
- * The version in the key covers the shape of every shared value: raise it when one of them changes.
- */
+/** The version covers the shape of every shared value: raise it when one of them changes. */
+const KEY = Symbol.for("rxlog.v1");
+
+// A Map, because Jest rewrites the properties of whatever a test leaves on the global object.
+const values = ((globalThis as { [KEY]?: Map<string, unknown> })[KEY] ??= new Map());
+
+/** The one value of this name in the realm, so that two installed copies of the package act as one. */
 export function shared<T>(name: string, create: () => T): T {
-  const realm = globalThis as Record<symbol, T | undefined>;
-  const key = Symbol.for(`rxlog.v1.${name}`);
-  if (!(key in realm)) Object.defineProperty(realm, key, { value: create(), configurable: true });
-  return realm[key] as T;
+  if (!values.has(name)) values.set(name, create());
+  return values.get(name) as T;
 }

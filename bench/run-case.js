@@ -1,0 +1,101 @@
+// One of the measurements of others.js, in its own process. It prints its result as JSON.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { monitorEventLoopDelay } from "node:perf_hooks";
+import { setTimeout as delay } from "node:timers/promises";
+import { contenders } from "./contenders.js";
+
+const [path, name, variant, count] = process.argv.slice(2);
+const events = Number(count);
+const fields = (n) => ({ id: n, user: "alice", ms: 12.5, cached: true });
+const rxlog = name === "import" ? undefined : await import("rxlog");
+
+function loggerInto(operators, options) {
+  const log = rxlog.createLogger(options);
+  log.events$.pipe(rxlog.levelAtLeast("info"), ...operators).subscribe();
+  return log;
+}
+
+/** Nanoseconds an event, through the last write. */
+async function timed(log, step) {
+  const started = performance.now();
+  for (let n = 0; n < events; n++) step(n);
+  await log.close();
+  return ((performance.now() - started) * 1e6) / events;
+}
+
+const cases = {
+  pattern() {
+    const format = rxlog.pattern("[{time:%F %T.%L}] [{logger}] [{level}] {message}");
+    const log = loggerInto([rxlog.toRollingFile(path, { format })], { name: "app" });
+    const message = "x".repeat(400);
+    return timed(log, () => log.info(message));
+  },
+
+  async quiet() {
+    const log = await contenders[variant](path, {});
+    const started = performance.now();
+    await new Promise((resolve) => {
+      const step = (n) => (n === events ? resolve() : (log.infoWith("request completed", fields(n)), setImmediate(step, n + 1)));
+      step(0);
+    });
+    await log.finish();
+    return ((performance.now() - started) * 1e6) / events;
+  },
+
+  async memory() {
+    const log = loggerInto([rxlog.toRollingFile(path)]);
+    await timed(log, (n) => log.info("request completed", fields(n)));
+    return process.resourceUsage().maxRSS;
+  },
+
+  async latency() {
+    const log = loggerInto([rxlog.toRollingFile(path, { background: variant === "background" })]);
+    const spans = new Float64Array(events);
+    await timed(log, (n) => {
+      const started = performance.now();
+      log.info("request completed", fields(n));
+      spans[n] = performance.now() - started;
+    });
+    spans.sort();
+    return { p99: spans[Math.floor(events * 0.99)], worst: spans.at(-1) };
+  },
+
+  empty() {
+    const log = loggerInto([]);
+    return timed(log, () => log.info("request completed"));
+  },
+
+  cost() {
+    const redaction = variant === "redact" ? [rxlog.redact()] : [];
+    const log = loggerInto([...redaction, rxlog.toRollingFile(path)], { callSite: variant === "callSite" });
+    const message = variant === "spec" ? "request took {:.1f} ms" : "request completed";
+    return timed(log, variant === "spec" ? (n) => log.info(message, n / 7, fields(n)) : (n) => log.info(message, fields(n)));
+  },
+
+  async import() {
+    const started = performance.now();
+    await import(variant);
+    return performance.now() - started;
+  },
+
+  /** The destination is a pipe, whose reader copies it to `path` and pauses for 200 ms at a time. */
+  async stall() {
+    const pipe = `${path}.pipe`;
+    const script = 'mkfifo "$0"; echo; exec 3<"$0"; rm "$0"; while [ "$(head -c 1000000 <&3 | tee -a "$1" | wc -c)" != 0 ]; do sleep 0.2; done';
+    const reader = spawn("sh", ["-c", script, pipe, path]);
+    await once(reader.stdout, "data");
+    const log = loggerInto([rxlog.toFile(pipe, { background: variant === "background" })]);
+    const delays = monitorEventLoopDelay({ resolution: 1 });
+    delays.enable();
+    for (let n = 0; n < events; n++) {
+      log.info("request completed", fields(n));
+      if (n % 200 === 0) await delay(10);
+    }
+    delays.disable();
+    await Promise.all([log.close(), once(reader, "close")]);
+    return { p99: delays.percentile(99) / 1e6, worst: delays.max / 1e6 };
+  },
+};
+
+console.log(JSON.stringify(await cases[name]()));
