@@ -31,7 +31,11 @@ export const contenders = {
     const log = createLogger();
     const redaction = secret ? [redact({ paths: [secret], keys: [], patterns: [] })] : [];
     log.events$.pipe(levelAtLeast("info"), ...redaction, toRollingFile(path)).subscribe();
-    return messageFirst(log, (fields) => log.with(fields), () => log.close());
+    return messageFirst(
+      log,
+      (fields) => log.with(fields),
+      () => log.close(),
+    );
   },
 
   // Without pid and hostname, which our lines do not carry either.
@@ -44,13 +48,20 @@ export const contenders = {
     const file = new transports.File({ filename });
     const log = createLogger({ format: format.combine(format.timestamp(), format.json()), transports: [file] });
     // Its "finish" event can come before the last write, so this waits until the process has nothing left to do.
-    return messageFirst(log, (fields) => log.child(fields), () => once(process, "beforeExit"));
+    return messageFirst(
+      log,
+      (fields) => log.child(fields),
+      () => once(process, "beforeExit"),
+    );
   },
 
   async LogTape(path) {
     const { configure, dispose, getLogger, jsonLinesFormatter } = await import("@logtape/logtape");
     const { getFileSink } = await import("@logtape/file");
-    const loggers = [{ category: "app", lowestLevel: "info", sinks: ["file"] }, { category: ["logtape", "meta"], sinks: [] }];
+    const loggers = [
+      { category: "app", lowestLevel: "info", sinks: ["file"] },
+      { category: ["logtape", "meta"], sinks: [] },
+    ];
     await configure({ sinks: { file: getFileSink(path, { formatter: jsonLinesFormatter }) }, loggers });
     const log = getLogger("app");
     return messageFirst(log, (fields) => log.with(fields), dispose);
@@ -61,7 +72,10 @@ export const contenders = {
     const line = ({ startTime, level, context, data: [msg, more] }) =>
       JSON.stringify({ time: startTime, level: level.levelStr, msg, ...context, ...more, stack: more?.stack });
     log4js.addLayout("json", () => line);
-    log4js.configure({ appenders: { file: { type: "file", filename, layout: { type: "json" } } }, categories: { default: { appenders: ["file"], level: "info" } } });
+    log4js.configure({
+      appenders: { file: { type: "file", filename, layout: { type: "json" } } },
+      categories: { default: { appenders: ["file"], level: "info" } },
+    });
     const bind = (context) => Object.assign(log4js.getLogger(), { context });
     return messageFirst(log4js.getLogger(), bind, () => new Promise((resolve) => log4js.shutdown(resolve)));
   },

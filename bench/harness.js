@@ -41,7 +41,8 @@ export const inRounds = (task) => Array.from({ length: ROUNDS }, task);
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[Math.floor(numbers.length / 2)];
 
 /** The median of some ratios. */
-export const times = (ratios) => (Number.isNaN(ratios[0]) ? "" : `${median(ratios).toFixed(median(ratios) < 10 ? 2 : 0)}x`);
+export const times = (ratios) =>
+  Number.isNaN(ratios[0]) ? "" : `${median(ratios).toFixed(median(ratios) < 10 ? 2 : 0)}x`;
 
 export const printRow = (...cells) => console.log(`| ${cells.join(" | ")} |`);
 

@@ -11,7 +11,11 @@ const run = (name, variant, events, lines = events) => measure("run-case.js", [n
 /** Prints the median of our figure, and of its ratio to another from the same round. */
 function compare(title, unit, ours, other, describe) {
   const rounds = inRounds(() => [ours(), other()]);
-  printRow(title, `${median(rounds.map(([value]) => value)).toFixed(0)} ${unit}`, describe((ratio) => times(rounds.map(([a, b]) => ratio(a, b)))));
+  printRow(
+    title,
+    `${median(rounds.map(([value]) => value)).toFixed(0)} ${unit}`,
+    describe((ratio) => times(rounds.map(([a, b]) => ratio(a, b)))),
+  );
 }
 
 const rate = (ours, other) => other / ours;
@@ -20,7 +24,8 @@ const cost = (ours, other) => ours / other;
 /** Runs a command that prints a log into a file, and returns its milliseconds and its peak memory in MB. */
 function print(script, input, lines) {
   return inFolder((folder) => {
-    const report = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS / 1024))';
+    const report =
+      'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS / 1024))';
     const stdio = [fs.openSync(input, "r"), fs.openSync(join(folder, "out"), "w"), "pipe"];
     const started = performance.now();
     const { stderr } = spawnSync(process.execPath, ["--import", report, ...script], { stdio });
@@ -35,7 +40,10 @@ const sections = {
   spdlog: () =>
     inFolder((folder) => {
       const binary = join(folder, "spdlog");
-      if (spawnSync("sh", ["-c", 'g++ -O2 "$0" -o "$1" $(pkg-config --cflags --libs spdlog)', at("spdlog.cpp"), binary]).status !== 0) {
+      if (
+        spawnSync("sh", ["-c", 'g++ -O2 "$0" -o "$1" $(pkg-config --cflags --libs spdlog)', at("spdlog.cpp"), binary])
+          .status !== 0
+      ) {
         return printRow("a 400-byte pattern line", "skipped", "needs g++, pkg-config and libspdlog-dev");
       }
       const native = () =>
@@ -44,23 +52,63 @@ const sections = {
           requireLines(logs, 1e6, "spdlog");
           return ns;
         });
-      compare("a 400-byte pattern line", "ns", () => run("pattern", "", 1e6), native, (of) => `${of(rate)} the rate of spdlog`);
+      compare(
+        "a 400-byte pattern line",
+        "ns",
+        () => run("pattern", "", 1e6),
+        native,
+        (of) => `${of(rate)} the rate of spdlog`,
+      );
     }),
 
   quiet: () =>
-    compare("one event for each turn of the loop", "ns", () => run("quiet", "rxlog", 2e5), () => run("quiet", "pino, default", 2e5), (of) => `${of(cost)} the cost of pino's default`),
+    compare(
+      "one event for each turn of the loop",
+      "ns",
+      () => run("quiet", "rxlog", 2e5),
+      () => run("quiet", "pino, default", 2e5),
+      (of) => `${of(cost)} the cost of pino's default`,
+    ),
 
   memory: () =>
-    compare("peak memory for 3 million events", "MB", () => run("memory", "", 3e6) / 1024, () => run("memory", "", 3e5) / 1024, (of) => `${of(cost)} that for 300,000`),
+    compare(
+      "peak memory for 3 million events",
+      "MB",
+      () => run("memory", "", 3e6) / 1024,
+      () => run("memory", "", 3e5) / 1024,
+      (of) => `${of(cost)} that for 300,000`,
+    ),
 
-  import: () => compare("importing rxlog", "ms", () => run("import", "rxlog", 0), () => run("import", "rxjs", 0), (of) => `${of(cost)} importing rxjs alone`),
+  import: () =>
+    compare(
+      "importing rxlog",
+      "ms",
+      () => run("import", "rxlog", 0),
+      () => run("import", "rxjs", 0),
+      (of) => `${of(cost)} importing rxjs alone`,
+    ),
 
-  empty: () => printRow("into an empty subscriber", `${(1000 / median(inRounds(() => run("empty", "", 5e6, 0)))).toFixed(1)} million a second`, ""),
+  empty: () =>
+    printRow(
+      "into an empty subscriber",
+      `${(1000 / median(inRounds(() => run("empty", "", 5e6, 0)))).toFixed(1)} million a second`,
+      "",
+    ),
 
   costs() {
-    for (const [variant, title] of Object.entries({ redact: "`redact()`", spec: "`{:.1f}` in the message", callSite: "`callSite`" })) {
+    for (const [variant, title] of Object.entries({
+      redact: "`redact()`",
+      spec: "`{:.1f}` in the message",
+      callSite: "`callSite`",
+    })) {
       const events = variant === "callSite" ? 1e5 : 5e5;
-      compare(`four fields and ${title}`, "ns", () => run("cost", variant, events), () => run("cost", "", 5e5), (of) => `${of(cost)} the cost without`);
+      compare(
+        `four fields and ${title}`,
+        "ns",
+        () => run("cost", variant, events),
+        () => run("cost", "", 5e5),
+        (of) => `${of(cost)} the cost without`,
+      );
     }
   },
 
@@ -75,19 +123,28 @@ const sections = {
   stall() {
     for (const variant of ["direct", "background"]) {
       const { p99, worst } = run("stall", variant, 100_000);
-      printRow(`event loop delay under 200 ms stalls, ${variant}`, `p99 ${p99.toFixed(1)} ms`, `worst ${worst.toFixed(0)} ms`);
+      printRow(
+        `event loop delay under 200 ms stalls, ${variant}`,
+        `p99 ${p99.toFixed(1)} ms`,
+        `worst ${worst.toFixed(0)} ms`,
+      );
     }
   },
 
   command: () =>
     inFolder((folder) => {
       const [input, lines] = [join(folder, "in.log"), 750_000];
-      const line = (n) => `{"time":"${new Date(1772357400000 + n * 7).toISOString()}","level":"info","logger":"http","msg":"request completed","id":${n},"user":"alice","ms":12.5,"cached":true}\n`;
+      const line = (n) =>
+        `{"time":"${new Date(1772357400000 + n * 7).toISOString()}","level":"info","logger":"http","msg":"request completed","id":${n},"user":"alice","ms":12.5,"cached":true}\n`;
       fs.writeFileSync(input, Array.from({ length: lines }, (_, n) => line(n)).join(""));
       const ours = print([at("../dist/node/cli.js")], input, lines);
       const theirs = print([at("../node_modules/pino-pretty/bin.js"), "--singleLine"], input, lines);
       const title = `the command, on a ${(fs.statSync(input).size / 1e6).toFixed(0)} MB log`;
-      printRow(title, `${(ours.ms / 1000).toFixed(1)} s, ${ours.memory.toFixed(0)} MB`, `${times([theirs.ms / ours.ms])} the rate of pino-pretty`);
+      printRow(
+        title,
+        `${(ours.ms / 1000).toFixed(1)} s, ${ours.memory.toFixed(0)} MB`,
+        `${times([theirs.ms / ours.ms])} the rate of pino-pretty`,
+      );
     }),
 };
 

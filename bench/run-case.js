@@ -36,7 +36,8 @@ const cases = {
     const log = await contenders[variant](path, {});
     const started = performance.now();
     await new Promise((resolve) => {
-      const step = (n) => (n === events ? resolve() : (log.infoWith("request completed", fields(n)), setImmediate(step, n + 1)));
+      const step = (n) =>
+        n === events ? resolve() : (log.infoWith("request completed", fields(n)), setImmediate(step, n + 1));
       step(0);
     });
     await log.finish();
@@ -70,7 +71,10 @@ const cases = {
     const redaction = variant === "redact" ? [rxlog.redact()] : [];
     const log = loggerInto([...redaction, rxlog.toRollingFile(path)], { callSite: variant === "callSite" });
     const message = variant === "spec" ? "request took {:.1f} ms" : "request completed";
-    return timed(log, variant === "spec" ? (n) => log.info(message, n / 7, fields(n)) : (n) => log.info(message, fields(n)));
+    return timed(
+      log,
+      variant === "spec" ? (n) => log.info(message, n / 7, fields(n)) : (n) => log.info(message, fields(n)),
+    );
   },
 
   async import() {
@@ -82,7 +86,8 @@ const cases = {
   /** The destination is a pipe, whose reader copies it to `path` and pauses for 200 ms at a time. */
   async stall() {
     const pipe = `${path}.pipe`;
-    const script = 'mkfifo "$0"; echo; exec 3<"$0"; rm "$0"; while [ "$(head -c 1000000 <&3 | tee -a "$1" | wc -c)" != 0 ]; do sleep 0.2; done';
+    const script =
+      'mkfifo "$0"; echo; exec 3<"$0"; rm "$0"; while [ "$(head -c 1000000 <&3 | tee -a "$1" | wc -c)" != 0 ]; do sleep 0.2; done';
     const reader = spawn("sh", ["-c", script, pipe, path]);
     await once(reader.stdout, "data");
     const log = loggerInto([rxlog.toFile(pipe, { background: variant === "background" })]);

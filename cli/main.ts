@@ -1,8 +1,10 @@
 #!/usr/bin/env node
+import fs from "node:fs";
 import { createRequire } from "node:module";
 import { parseArgs } from "node:util";
 import { concatMap, from } from "rxjs";
 import { diagnostics$ } from "../index.js";
+import { isTimed } from "../src/archives/timed-naming.js";
 import { readValue } from "../src/options/read-options.js";
 import { errorCode } from "../src/runtime/error-code.js";
 import { messageOf } from "../src/runtime/message-of.js";
@@ -37,6 +39,16 @@ function complain(status: number, error: unknown, prefix = ""): void {
   process.exitCode = status;
 }
 
+function isReadable(file: string): boolean {
+  try {
+    fs.accessSync(file, fs.constants.R_OK);
+    return true;
+  } catch (error) {
+    complain(FAILURE, error);
+    return false;
+  }
+}
+
 async function printConfig(files: readonly string[], given: string | undefined): Promise<void> {
   if (files.length !== 1) throw new TypeError("config takes one file");
   const [{ load }, { anEncoding }] = await Promise.all([import("../config/load.js"), import("../config/configure.js")]);
@@ -56,14 +68,16 @@ async function main(): Promise<void> {
   if (files.length === 0 && process.stdin.isTTY) throw new TypeError("name a file, or pipe a log in");
 
   diagnostics$.subscribe((diagnostic) => {
-    if (diagnostic.kind !== "failed") return;
+    // A pattern's advice to record call sites is for the program that wrote the log.
+    if (diagnostic.kind !== "failed" || diagnostic.source === "pattern") return;
     // The reader has seen enough, as `head` does.
     if (errorCode(diagnostic.error) === "EPIPE" || errorCode(diagnostic.error) === "ECONNRESET") process.exit();
     complain(FAILURE, diagnostic.error, `${diagnostic.source}: `);
   });
   const { archives, follow } = flags;
-  const groups =
-    files.length === 0 || files.includes("-") ? (files.length === 0 ? ["-"] : files).map((file) => [file]) : [files];
+  // As with `cat`, a file that cannot be read does not keep the others from being printed.
+  const readable = files.filter((file) => file === "-" || isTimed(file) || isReadable(file));
+  const groups = files.length === 0 ? [["-"]] : readable.includes("-") ? readable.map((file) => [file]) : [readable];
   from(groups)
     .pipe(
       concatMap((group) => readLogs(group[0] === "-" ? process.stdin : group, { archives, follow })),

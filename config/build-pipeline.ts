@@ -16,7 +16,6 @@ type Named = { readonly type: string } & Readonly<Record<string, unknown>>;
 export interface BuiltPipeline {
   /** The same for pipelines that do the same. */
   readonly identity: string;
-  readonly path: unknown;
   readonly printsSite: boolean;
   /** The level operators at its head, which must stand first after the logger to reach its gate. */
   readonly gate: Operator;
@@ -29,30 +28,20 @@ const FROM_DATA: Record<string, (value: string) => unknown> = {
   mode: (digits) => parseInt(digits, 8),
 };
 
-/** Builds a pipeline of a config that has been read. `openPaths` are files that must not be emptied or rotated again. */
-export function buildPipeline(
-  config: PipelineConfig,
-  path: Path,
-  own: OwnParts,
-  openPaths: ReadonlySet<unknown>,
-): BuiltPipeline {
+/** Builds a pipeline of a config that has been read. */
+export function buildPipeline(config: PipelineConfig, path: Path, own: OwnParts): BuiltPipeline {
   const { operators = [], format: formatConfig, sink } = config as { operators?: Named[]; format?: Named; sink: Named };
   const steps = operators.map((each, index) =>
     make<Operator>(each, [...path, "operators", index], OPERATORS, own.operators),
   );
   const format = formatConfig && make<Format>(formatConfig, [...path, "format"], FORMATS, own.formats);
-  const again = openPaths.has(sink.path) && {
-    ...("append" in sink && { append: true }),
-    ...("rotateOnStart" in sink && { rotateOnStart: false }),
-  };
-  steps.push(make<Operator>({ ...sink, ...again, ...(format && { format }) }, [...path, "sink"], SINKS, own.sinks));
+  steps.push(make<Operator>({ ...sink, ...(format && { format }) }, [...path, "sink"], SINKS, own.sinks));
 
   const gated = [...operators, sink].findIndex(
     ({ type }) => !/^level(AtLeast|Between|In)$/.test(type) || Object.hasOwn(own.operators ?? {}, type),
   );
   return {
     identity: JSON.stringify(config),
-    path: sink.path,
     printsSite: format !== undefined && printsSite(format),
     gate: chain(steps.slice(0, gated)),
     rest: chain(steps.slice(gated)),

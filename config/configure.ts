@@ -72,7 +72,6 @@ export function configure<Parts extends OwnParts = Record<never, never>>(
     encoding,
     overrides: readOverrides(argv),
     started: Date.now(),
-    openPaths: running.openPaths,
   };
   const subscription = new Subscription(() => inTurn(() => running.stop()));
   let current: Loaded;

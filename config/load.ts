@@ -13,7 +13,6 @@ export interface LoadSettings {
   readonly encoding?: string;
   readonly overrides?: Overrides;
   readonly started: number;
-  readonly openPaths?: ReadonlySet<unknown>;
 }
 
 /** A config that has passed every check. Nothing of it is in force yet. */
@@ -25,10 +24,7 @@ export interface Loaded {
 }
 
 /** Reads, checks and builds a config, or throws a `ConfigError`. */
-export function load(
-  source: Source,
-  { parts = {}, encoding, overrides, started, openPaths = new Set() }: LoadSettings,
-): Loaded {
+export function load(source: Source, { parts = {}, encoding, overrides, started }: LoadSettings): Loaded {
   const name = "file" in source ? source.file : "config";
   let parsed: Parsed | undefined;
   try {
@@ -41,9 +37,7 @@ export function load(
       const read = configShape(parts).read(parsed!.value, [], { started, keepVariables });
       return overrides ? applyOverrides(read, overrides, keepVariables) : read;
     }) as [Config, Config];
-    const pipelines = config.pipelines?.map((each, index) =>
-      buildPipeline(each, ["pipelines", index], parts, openPaths),
-    );
+    const pipelines = config.pipelines?.map((each, index) => buildPipeline(each, ["pipelines", index], parts));
     return { written, config, pipelines };
   } catch (error) {
     const place = error instanceof Mistake ? error.place : undefined;

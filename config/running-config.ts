@@ -2,14 +2,14 @@ import type { Subscription } from "rxjs";
 import { type Logger, type SharedOptions, toConsole, type VerbosityRules } from "../index.js";
 import { OFF } from "../src/events/level.js";
 import { Branch } from "../src/lifecycle/branch.js";
-import { inPipeline } from "../src/lifecycle/pipeline.js";
+import { inPipeline, Pipeline } from "../src/lifecycle/pipeline.js";
 import { nodeOf } from "../src/loggers/node-of.js";
 import type { BuiltPipeline } from "./build-pipeline.js";
 import type { Loaded } from "./load.js";
 
 const CONSOLE: BuiltPipeline = {
   identity: "",
-  path: undefined,
+
   printsSite: false,
   gate: (source) => source,
   rest: (source) => toConsole()(source),
@@ -17,8 +17,8 @@ const CONSOLE: BuiltPipeline = {
 
 /** What a config has done to a logger, so that the next one can take its place. */
 export class RunningConfig {
-  /** Every file that has been opened. */
-  readonly openPaths = new Set<unknown>();
+  /** One across reloads, so that a reload neither empties nor rotates a file again. */
+  private readonly pipeline = new Pipeline();
   private running: { identity: string; subscription: Subscription }[] = [];
   private undoSettings: (() => void) | undefined;
   /** A config with no pipelines prints to the console, unless the program has set up its own. */
@@ -56,9 +56,8 @@ export class RunningConfig {
     this.undoSettings = undefined;
   }
 
-  private start({ path, gate, rest }: BuiltPipeline): Subscription {
-    if (path !== undefined) this.openPaths.add(path);
-    const branch = new Branch("configure", rest, {}, Symbol()).start();
+  private start({ gate, rest }: BuiltPipeline): Subscription {
+    const branch = new Branch("configure", rest, {}, this.pipeline).start();
     const subscription = inPipeline(
       () => gate(this.logger.events$).subscribe((event) => branch.next(event)),
       branch.pipeline,
@@ -70,14 +69,15 @@ export class RunningConfig {
 
   private applySettings({ levels, verbosity, callSite, timers }: Loaded["config"], printsSite: boolean): () => void {
     const { logger } = this;
-    const { settings } = nodeOf(logger);
+    const node = nodeOf(logger);
+    const { settings, rules } = node;
     const before = { ...settings };
     const sites = callSite ?? (printsSite && before.callSite.level === OFF ? true : undefined);
     if (levels !== undefined) logger.setLevels(levels);
     if (verbosity !== undefined) logger.setVerbosity(verbosity as VerbosityRules);
     logger.setOptions({ callSite: sites, timers } as SharedOptions);
     return () => {
-      if (levels !== undefined) logger.setLevels("");
+      if (levels !== undefined) node.setRules(rules?.rules ?? []);
       if (verbosity !== undefined) settings.verbosity = before.verbosity;
       if (sites !== undefined) settings.update({ callSite: before.callSite });
       if (timers !== undefined) settings.update({ timers: before.timers });

@@ -23,8 +23,10 @@ const NAME = "collapseRepeats";
 const describe = (count: number, last: string): string =>
   `repeated ${count} more ${count === 1 ? "time" : "times"}: ${last}`;
 
-const byContent = ({ level, logger, message, fields, error }: LogEvent): string =>
-  jsonText([level, logger, message, fields, error?.message]);
+function byContent(event: LogEvent): string {
+  if (Array.isArray(event)) return event.map(byContent).join();
+  return jsonText([event.level, event.logger, event.message, event.fields, event.error?.message]);
+}
 
 /**
  * Passes the first of a run of equal events. Then one event says how many followed it, in its field `heldBack`.

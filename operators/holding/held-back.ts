@@ -33,7 +33,8 @@ export class HeldBack {
     const { count, last, rank } = this;
     this.forget();
     if (!last) return false;
-    const message = this.describe(count, last.message);
+    // The template, since a later `redact` could not take the values out of a rendered message.
+    const message = this.describe(count, last.template ?? last.message);
     this.subscriber.next({
       time: last.time,
       level: LEVELS[rank]!,

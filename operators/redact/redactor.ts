@@ -36,7 +36,11 @@ export class Redactor {
     for (const key in fields) {
       if (!hasOwnProperty.call(fields, key)) continue;
       const value = fields[key];
-      const hidden = this.member(value, key, isSecretKey?.(key) ?? false, steps, depth);
+      // A list of headers or variables often has them as `{ name, value }`.
+      const label = key === "value" ? (fields.name ?? fields.key) : undefined;
+      const secret =
+        isSecretKey !== undefined && (isSecretKey(key) || (typeof label === "string" && isSecretKey(label)));
+      const hidden = this.member(value, key, secret, steps, depth);
       const name = scrub && key.length > 12 ? scrub(key) : key;
       if (Object.is(hidden, value) && name === key) continue;
       copy ??= assignFields({}, fields);
@@ -52,12 +56,15 @@ export class Redactor {
     depth: number,
     parentKey: string,
   ): readonly Value[] {
-    // A Map's pair and Node's `rawHeaders` hold keys as items.
+    // A Map's pair, Node's `rawHeaders` and a command line hold keys as items.
     const keyed = parentKey === "rawHeaders" || (items.length === 2 && /^\d+$/.test(parentKey));
     let copy: Value[] | undefined;
     items.forEach((item, index) => {
       const key = items[index - 1];
-      const secret = keyed && index % 2 === 1 && typeof key === "string" && this.secrets.isSecretKey?.(key) === true;
+      const secret =
+        typeof key === "string" &&
+        ((keyed && index % 2 === 1) || /^--[\w-]+$/.test(key)) &&
+        this.secrets.isSecretKey?.(key) === true;
       const hidden = this.member(item, String(index), secret, steps, depth);
       if (!Object.is(hidden, item)) (copy ??= [...items])[index] = hidden;
     });
@@ -67,6 +74,14 @@ export class Redactor {
   private member(value: Value, key: string, secret: boolean, outer: readonly PathStep[], depth: number): Value {
     const steps = outer.length > 0 ? PathStep.follow(outer, key) : NOWHERE;
     if (value === undefined) return value;
+    if (
+      !secret &&
+      (typeof value === "number" || typeof value === "bigint") &&
+      value > 1e12 &&
+      /card|^pan$|^cc/i.test(key)
+    ) {
+      secret = this.secrets.scrub !== undefined && this.secrets.scrub(String(value)) !== String(value);
+    }
     return secret || steps.some((step) => step.secret)
       ? this.secrets.mask(value)
       : this.value(value, steps, depth, key);

@@ -2,9 +2,9 @@ import { matchesGlob } from "../../src/loggers/glob.js";
 
 /** The keys that a typical service keeps secrets under. A secret's name ends in its kind: `tokenCount` is a count. */
 export const DEFAULT_KEYS = `
-  *password *passwords *passwd *passphrase *passwordhash *passwordconfirmation *passwordconfirm *pwd pass
+  *password *passwords *passwd *passphrase *passwordhash *passwordconfirmation *passwordconfirm *pwd pass *_pass
   *secret *secrets *token *jwt *credential *credentials auth xauth *authorization *cookie *cookies bearer
-  *apikey *apikeys *accesskey *secretkey *privatekey *signingkey *encryptionkey *masterkey *accountkey *subscriptionkey
+  *apikey *apikeys *accesskey *secretkey *secretkeybase *privatekey *signingkey *encryptionkey *masterkey *accountkey *subscriptionkey
   *sessionid *sessionkey sid connectsid phpsessid otp totp csrf xsrf
   *creditcard *cardnumber cvv cvv2 cvc ssn
 `
@@ -17,13 +17,19 @@ const LONGEST_REMEMBERED = 100;
 /** Makes a test for keys that ignores letter case and separators: `apiKey`, `API_KEY` and `api-key` are one. */
 export function keyTest(globs: readonly string[]): (key: string) => boolean {
   const fold = (key: string): string => key.toLowerCase().replace(/[\s_.\-:[\]]/g, "");
-  const folded = globs.map(fold);
+  const folded = globs.filter((glob) => !glob.startsWith("*_")).map(fold);
+  // `*_pass` is a last word, which "bypass" does not have.
+  const lastWords = globs.filter((glob) => glob.startsWith("*_")).map((glob) => fold(glob.slice(2)));
   const verdicts = new Map<string, boolean>();
   return (key) => {
     let verdict = verdicts.get(key);
     if (verdict !== undefined) return verdict;
     const name = fold(key.slice(-LONGEST_REMEMBERED));
-    verdict = folded.some((glob) => matchesGlob(glob, name));
+    const lastWord = /(?:[A-Z]?[a-z]+|[A-Z]+)$/.exec(key.slice(-LONGEST_REMEMBERED))?.[0].toLowerCase() ?? "";
+    const numberless = name.replace(/\d{1,2}$/, "");
+    verdict =
+      lastWords.includes(lastWord) ||
+      folded.some((glob) => matchesGlob(glob, name) || (glob[0] === "*" && matchesGlob(glob, numberless)));
     if (verdicts.size === MAX_REMEMBERED) verdicts.clear();
     if (key.length <= LONGEST_REMEMBERED) verdicts.set(key, verdict);
     return verdict;

@@ -1,7 +1,7 @@
 import type { Scrub } from "./secret-patterns.js";
 
 /** A key and its separator, as JSON, escaped JSON, a header, a query or an assignment has them. */
-const KEY = /(?<![\w.[\]-])([\w.[\]-]+)(\\{0,7}["'])?[ \t]{0,8}(=>|[:=]|%3[dD])[ \t]*/g;
+const KEY = /(?<![\w.[\]-])([\w.[\]-]+)(?:%5[dD])?(\\{0,7}["'])?[ \t]{0,8}(=>|[:=]|%3[dD])[ \t]*/g;
 
 /** Names that are secret only as a URL's parameters. */
 const QUERY_KEY = /^(?:key|code|sig|[\w-]*signature)$/i;
@@ -9,7 +9,8 @@ const QUERY_KEY = /^(?:key|code|sig|[\w-]*signature)$/i;
 /** Headers whose values hold spaces. */
 const WHOLE_LINE_KEY = /(?:authorization|cookie)$/i;
 
-const LINE_END = /[\r\n]|\\[rn]|["'](?=[,)}\]]|$)/g;
+// Each finds the end of a value. A match of its group is to be passed over.
+const LINE_END = /(="[^"\r\n]{0,4096}")|[\r\n]|\\[rn]|["'](?=[,)}\]]|$)/g;
 const WORD_END = /\s|[&;,][\w.%[\]-]{1,64}=|\\[rn]|\\?["'](?=[\s,:;)}\]>]|$)|[,;](?=\s|$)/g;
 const JSON_END = /[\s,}\]]/g;
 const QUERY_END = /[\s&#"'<>\\\]]/g;
@@ -24,13 +25,16 @@ export function pairScrub(isSecret: (key: string) => boolean): Scrub {
       const { 1: key, 2: quoted, 3: separator, index } = match;
       const before = text[index - 1];
       const inQuery = separator === "=" && (before === "?" || before === "&");
-      if (!isSecret(key!) && !(inQuery && QUERY_KEY.test(key!))) continue;
+      // A key in quotes may have a space in it.
+      const spaced =
+        quoted && before === " " && isSecret(/[\w ]*$/.exec(text.slice(Math.max(0, index - 24), index))![0] + key);
+      if (!isSecret(key!) && !spaced && !(inQuery && QUERY_KEY.test(key!))) continue;
       const isHeader = (separator === ":" && before === "\n") || WHOLE_LINE_KEY.test(key!);
       const start = KEY.lastIndex;
       const end = quoted ? JSON_END : inQuery ? QUERY_END : isHeader ? LINE_END : WORD_END;
       const [from, closed] = enclosed(text, start) ?? [start, start];
       // What follows a bracket may still be the value, as when an earlier pattern has masked the start of it.
-      const to = from > start && /["']/.test(text[from - 1]!) ? closed : find(end, text, closed);
+      const to = from > start && /["'`]/.test(text[from - 1]!) ? closed : find(end, text, closed);
       if (to <= from) continue;
       result += text.slice(copied, from) + hide(text.slice(from, to));
       copied = KEY.lastIndex = to;
@@ -41,10 +45,12 @@ export function pairScrub(isSecret: (key: string) => boolean): Scrub {
 
 function find(end: RegExp, text: string, from: number): number {
   end.lastIndex = from;
-  return end.exec(text)?.index ?? text.length;
+  let match = end.exec(text);
+  while (match?.[1]) match = end.exec(text);
+  return match?.index ?? text.length;
 }
 
-const OPENING = /\s{0,64}(?:(\\*)(["'])|[[{])/y;
+const OPENING = /\s{0,64}(?:(\\*)(["'`])|[[{])/y;
 
 /** The extent of a value in quotes or brackets. One that never closes runs to the end. */
 function enclosed(text: string, start: number): [from: number, to: number] | undefined {

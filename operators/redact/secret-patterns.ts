@@ -7,12 +7,14 @@ export type Scrub = (text: string, hide: (secret: string) => string) => string;
 export const SUSPICIOUS = /[:=]|\d{4}|eyJ|b(?:earer|asic)[ \t%+]|-----/i;
 
 const BEARER =
-  /\b(bearer(?:[ \t]+|%20))(?!(?:tokens?|auth\w{0,12}|scheme)(?![\w.~+/=-]*[\w~+/=-]))([^\s"'\\,;&()<>[\]{}]+)/gi;
+  /\b(bearer(?:[ \t]+|%20))(?!(?:tokens?|auth\w{0,12}|scheme|header|is|was|not|required|missing)(?![\w.~+/=-]*[\w~+/=-]))([^\s"'\\,;&()<>[\]{}]+)/gi;
 const BASIC = /\b(basic[ \t]+)([a-z\d+/]{4,}={0,2})/gi;
 const JWT = /eyJ[\w-]*(?:\.[\w-]*){0,4}/g;
-const URL_PASSWORD = /(:\/\/[^\s/:]{0,256}:)(?:([^\s/"]+)|(?!\d*[/?#])([^\s"@]{1,256}))@/g;
+const URL_PASSWORD = /(:\/\/[^\s/:[]{0,256}:)(?!\d{1,5}[/?#])(?:([^\s/"]+)|([^\s"@]{1,256}))@/g;
+const URL_TOKEN = /(:\/\/)([\w-]{20,256})@/g;
 const PRIVATE_KEY = /(-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----)([^]*?)(?=-----END |$)/g;
-const DIGIT_GROUPS = /(?<![\da-z]|\d\.)\d{3,19}(?:[ -]\d{3,19})*(?![\da-z])/gi;
+const DIGIT_GROUPS =
+  /(?<![\da-z]|\d\.)(?!\d{8}-\d{4}-\d{4}-|\d{4}-\d{4}-\d{4}-\d{12})\d{3,19}(?:[ -]\d{3,19})*(?![\da-z])/gi;
 
 export const DEFAULT_SCRUBS: readonly Scrub[] = [
   (text, hide) => text.replace(PRIVATE_KEY, (_, head: string, body: string) => head + hide(body)),
@@ -21,6 +23,7 @@ export const DEFAULT_SCRUBS: readonly Scrub[] = [
       URL_PASSWORD,
       (_, head: string, plain?: string, slashed?: string) => `${head}${hide(plain ?? slashed!)}@`,
     ),
+  (text, hide) => text.replace(URL_TOKEN, (_, head: string, token: string) => `${head}${hide(token)}@`),
   (text, hide) => text.replace(BEARER, (_, head: string, token: string) => head + hide(token)),
   (text, hide) =>
     text.replace(BASIC, (all, head: string, coded: string) => (isUserAndPassword(coded) ? head + hide(coded) : all)),
@@ -59,9 +62,9 @@ function hideCards(run: string, hide: (secret: string) => string): string {
   return result;
 }
 
-/** Payment cards start with 2 to 6, which spares timestamps, and pass Luhn's check. */
+/** Payment cards start with 22 to 69, which spares timestamps, and pass Luhn's check. */
 function isCard(digits: string): boolean {
-  if (!/^[2-6]\d{12,18}$/.test(digits)) return false;
+  if (!/^(?:2[2-7]|[3-6]\d)\d{11,17}$/.test(digits)) return false;
   let sum = 0;
   for (let place = 0; place < digits.length; place++) {
     const value = Number(digits[digits.length - 1 - place]) * (1 + (place % 2));

@@ -1,4 +1,5 @@
 import { FaultReporter } from "../../src/lifecycle/fault-reporter.js";
+import { currentPipeline } from "../../src/lifecycle/pipeline.js";
 import { errorCode } from "../../src/runtime/error-code.js";
 import { messageOf } from "../../src/runtime/message-of.js";
 import { Chunk } from "../bytes/chunk.js";
@@ -27,7 +28,7 @@ export class LiveFile {
     private readonly onWritten?: (write: Write) => void,
   ) {
     this.faults = new FaultReporter(name);
-    this.truncate = settings.append === false;
+    this.truncate = settings.append === false && (currentPipeline()?.claim(`truncate ${path}`) ?? true);
     const { background, fsync = false } = settings;
     const settle: Settle = (write, shortfall) => this.settle(write, shortfall);
     const report = (error: unknown): void => this.faults.failed(error);
@@ -46,7 +47,8 @@ export class LiveFile {
    */
   current(atStake = 0, routine = false): OpenFile | undefined {
     try {
-      if (this.file?.path === this.path && ((routine && this.pace.maySkipCheck()) || this.file.isAtPath())) return this.file;
+      if (this.file?.path === this.path && ((routine && this.pace.maySkipCheck()) || this.file.isAtPath()))
+        return this.file;
       this.letGo();
       this.file = new OpenFile(this.path, this.settings, this.truncate);
       this.truncate = false;

@@ -9,7 +9,7 @@ import { writePairs, writeWord } from "./write-pairs.js";
 import { writeText } from "./write-string.js";
 
 const FRAME = /^\s+at |:\d+:\d+$/;
-const OWN_LINES = new Set(["name", "message", "stack", "cause"]);
+const OWN_LINES = new Set(["name", "message", "cause"]);
 const STEP = "    ";
 
 /**
@@ -41,8 +41,16 @@ export function writeError(
     const headline = headlineOf(value as LoggedError);
     const members: readonly Value[] = Array.isArray(errors) && errors.some(isLoggedError) ? errors : [];
     for (const text of (title + headline).split(/\r?\n/)) line(indent, text, palette?.levels.error ?? PLAIN);
-    writePairs(out, value, faint, (_, key) => OWN_LINES.has(key) || (key === "errors" && members.length > 0));
-    for (const frame of framesOf(stack ?? "", message)) line(indent + STEP, frame, faint);
+    writePairs(
+      out,
+      value,
+      faint,
+      (_, key) =>
+        OWN_LINES.has(key) ||
+        (key === "stack" && typeof stack === "string") ||
+        (key === "errors" && members.length > 0),
+    );
+    for (const frame of framesOf(typeof stack === "string" ? stack : "", message)) line(indent + STEP, frame, faint);
     members.forEach((member, index) => write(member, `[${index}] `, indent + STEP, depth + 1));
     if (cause !== undefined) write(cause, "caused by: ", indent, depth + 1);
   };

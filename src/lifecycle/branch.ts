@@ -1,7 +1,7 @@
 import { type Observable, type OperatorFunction, Subject, type Subscription } from "rxjs";
 import { countOf } from "../events/measure.js";
 import { reportDropped, reportFailure } from "./diagnostics.js";
-import { currentPipeline, inPipeline, type Pipeline } from "./pipeline.js";
+import { currentPipeline, inPipeline, Pipeline } from "./pipeline.js";
 
 export interface BranchHandlers<R> {
   next?(value: R): void;
@@ -22,7 +22,7 @@ export class Branch<T, R = unknown> {
     private readonly name: string,
     operator: OperatorFunction<T, R>,
     private readonly handlers: BranchHandlers<R> = {},
-    readonly pipeline: Pipeline = currentPipeline() ?? Symbol(),
+    readonly pipeline: Pipeline = currentPipeline() ?? new Pipeline(),
   ) {
     this.output = operator(this.input);
   }

@@ -1,8 +1,9 @@
 import { Capture } from "../capture/capture.js";
 import { DEFAULT_CAPTURE } from "../capture/capture-settings.js";
 import { LEVELS } from "../events/level.js";
-import { jsonText, valueText } from "../messages/value-text.js";
-import { readValue } from "../options/read-options.js";
+import type { Value } from "../events/log-event.js";
+import { jsonText } from "../messages/value-text.js";
+import { readValue, show } from "../options/read-options.js";
 import { withMethods } from "../options/rule.js";
 import type { Entry } from "./call-site.js";
 import { log } from "./log.js";
@@ -67,7 +68,9 @@ export function createCheck(logger: Logger): Check {
     ];
     const template = ["check failed", claim, note === undefined ? "" : "{}"].filter((part) => part !== "").join(": ");
     let next = 0;
-    const error = new CheckError(template.replace(/\{\}/g, () => valueText(values[next++])));
+    // An object's contents stay out of the error, where `redact` could not reach them by their keys.
+    const brief = (value: Value): string => (typeof value === "object" ? show(value, true) : String(value));
+    const error = new CheckError(template.replace(/\{\}/g, () => brief(values[next++])));
     Error.captureStackTrace?.(error, entry);
     const fields = Object.fromEntries(names.map((name, index) => [name, operands[index]]));
     logOnBehalf(entry, () => logger.fatal(template, ...values, fields, error), { handlesFatal: true });

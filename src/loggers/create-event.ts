@@ -50,7 +50,7 @@ function withinContext(node: LoggerNode, own: Binding | undefined): Binding | un
   return { fields: assignFields(assignFields({}, outer.fields), own.fields), size: outer.size + own.size };
 }
 
-function readClock(clock: () => number, node: LoggerNode): number {
+export function readClock(clock: () => number, node: LoggerNode): number {
   try {
     const time = clock();
     if (Number.isFinite(time)) return time;

@@ -3,6 +3,7 @@ import type { LogEvent, Loggable } from "../events/log-event.js";
 import { Branch } from "../lifecycle/branch.js";
 import { reportDropped } from "../lifecycle/diagnostics.js";
 import { drain } from "../lifecycle/flush.js";
+import { Pipeline } from "../lifecycle/pipeline.js";
 import { exclusively, inTurn, type Route } from "../lifecycle/turns.js";
 import type { LoggerNode } from "./logger-node.js";
 
@@ -26,7 +27,7 @@ export class Detour implements Route {
       "via",
       chain,
       { next: (item) => exclusively(() => rejoin(item)) },
-      Symbol(),
+      new Pipeline(),
     ).start();
     node.detours.add(this);
   }

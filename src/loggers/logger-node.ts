@@ -42,11 +42,12 @@ export class LoggerNode implements Route, Origin {
   guarded = false;
   readonly children = new Map<string, LoggerNode>();
   listeners: readonly Listener[] = [];
+  /** The last call of `setLevels` here. */
+  rules: LevelSetting | undefined = undefined;
   /** The operators that `via` has put before this node. They are completed before it closes. */
   readonly detours = new Set<{ complete(): void }>();
 
   private level: LevelSetting | undefined = undefined;
-  private rules: LevelSetting | undefined = undefined;
   private readonly notices = new Set<() => void>();
   /** For each rank, the observers that want it: this node's and its ancestors'. */
   private audience: Listener["observer"][][] = [];

@@ -88,12 +88,13 @@ export class NodeLogger implements Logger {
 
   verbose(verbosity: number, ...args: unknown[]): void {
     if (this.#judge.gate > DEBUG) return;
-    const level = Math.min(Math.max(Math.trunc(Number(verbosity)) || 1, 1), MAX_VERBOSITY);
+    if (typeof verbosity !== "number") return this.verbose(1, verbosity, ...args);
+    const level = Math.min(Math.max(Math.trunc(verbosity) || 1, 1), MAX_VERBOSITY);
     if (this.#allowsVerbosity(level, this.verbose)) this.#write(DEBUG, args, this.verbose, level);
   }
 
   timer(name: string, options?: TimerOptions): Timer {
-    return startTimer(this, this.#node.settings, name, options);
+    return startTimer(this, this.#node, name, options);
   }
 
   time<T>(name: string, work: ((timer: Timer) => T) | T, options?: TimerOptions): T {

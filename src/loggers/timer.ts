@@ -3,8 +3,9 @@ import { aDuration, type Duration } from "../options/quantities.js";
 import { readOptions } from "../options/read-options.js";
 import { isPromiseLike } from "../runtime/is-promise-like.js";
 import type { Entry } from "./call-site.js";
+import { readClock } from "./create-event.js";
 import type { Logger } from "./logger.js";
-import type { LoggerSettings } from "./logger-settings.js";
+import type { LoggerNode } from "./logger-node.js";
 import { logOnBehalf } from "./on-behalf.js";
 
 export interface TimerOptions {
@@ -26,11 +27,12 @@ const RULES = { level: aLevel, over: aDuration };
 
 const IDLE_TIMER: Timer = { checkpoint() {}, stop() {}, [Symbol.dispose]() {} };
 
-export function startTimer(logger: Logger, settings: LoggerSettings, name: string, options?: TimerOptions): Timer {
+export function startTimer(logger: Logger, node: LoggerNode, name: string, options?: TimerOptions): Timer {
   const { level: rank = INFO, over = 0 } = options ? readOptions("timer", options, RULES) : {};
   const level = LEVELS[rank];
-  if (!level || !settings.timers || !logger.isEnabled(level)) return IDLE_TIMER;
-  return runningTimer(logger, level, name, over, settings.clock ?? (() => performance.now()));
+  const { timers, clock } = node.settings;
+  if (!level || !timers || !logger.isEnabled(level)) return IDLE_TIMER;
+  return runningTimer(logger, level, name, over, () => (clock ? readClock(clock, node) : performance.now()));
 }
 
 function runningTimer(logger: Logger, level: Level, name: string, over: number, now: () => number): Timer {

@@ -61,8 +61,9 @@ function readByTheRules(event: DraftEvent, args: unknown[], capture: Capture): v
     else event.error = error as DraftEvent["error"];
   }
 
-  const message = renderMessage(template, values, fields, places.length);
   const unsaid = at < 0 && values.length === 0;
+  if (at < 0 && !unsaid && event.error) values.unshift(event.error.message);
+  const message = renderMessage(template, values, fields, places.length);
   event.message = unsaid ? (event.error?.message ?? "") : message === text ? text : capture.text(message);
   if (values.length > 0 || (template.parts.length > 1 && message !== text)) {
     event.template = text;

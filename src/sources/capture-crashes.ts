@@ -89,10 +89,17 @@ export function captureCrashes(options: CrashOptions = {}): Subscription {
   );
 
   for (const signal of signals) {
+    // A `once` listener that ran ahead of ours has gone by the time that we count.
+    let justLeft = false;
+    on("removeListener", (event: string, listener: unknown) => {
+      if (event !== signal || listener === onSignal) return;
+      justLeft = true;
+      queueMicrotask(() => (justLeft = false));
+    });
     const onSignal = (): void => {
       // Out of the way first, so that a library which ends the process when it is the only listener still does.
       events.off(signal, onSignal);
-      const handled = events.listenerCount(signal) > 0;
+      const handled = justLeft || events.listenerCount(signal) > 0;
       logOnBehalf(captureCrashes, () => logger[handled ? "warn" : "fatal"]("received {signal}", { signal }), {
         handlesFatal: true,
       });

@@ -21,6 +21,9 @@ export class LogFile {
   constructor(readonly path: string) {
     this.descriptor = fs.openSync(path, "r");
     this.stats = fs.fstatSync(this.descriptor);
+    if (!this.stats.isDirectory()) return;
+    this.close();
+    throw Object.assign(new Error(`EISDIR: ${path} is a folder`), { code: "EISDIR" });
   }
 
   /** The bytes that have not been read yet. */

@@ -7,7 +7,9 @@ import { isTime } from "../time/strftime.js";
 const RENAMED = /^_+(time|level|logger|msg|err|site|thread|verbosity)$/;
 
 /** Whether an event stands for a line that was not a JSON object. Its message is that line. */
-export const isUnparsed = (event: LogEvent): boolean => event.fields.unparsed === true;
+export function isUnparsed({ level, logger, fields }: LogEvent): boolean {
+  return fields.unparsed === true && level === "info" && logger === "" && Object.keys(fields).length === 1;
+}
 
 /** The event of a line of ours, pino's or bunyan's, or of any other line. One with no time of its own gets `time`. */
 export function parseLine(line: string, time: number): LogEvent {
@@ -76,7 +78,8 @@ function takePart(event: DraftEvent, key: string, value: Value, record: Fields, 
 }
 
 function timeOf(value: Value): number | undefined {
-  if (typeof value === "number") return isTime(value) ? value : undefined;
+  // Ten digits are seconds, as from pino's `unixTime`: as milliseconds they would be early in 1970.
+  if (typeof value === "number") return value >= 1e9 && value < 1e10 ? value * 1000 : isTime(value) ? value : undefined;
   const time = typeof value === "string" && /^\d{4}-\d\d-\d\d/.test(value) ? Date.parse(value) : NaN;
   // `Date.parse` stops at milliseconds.
   const finer = /\.\d{3}(\d{1,3})/.exec(String(value))?.[1];

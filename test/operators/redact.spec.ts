@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import axios from "axios";
 import { expect } from "chai";
 import { map } from "rxjs";
-import { batch, flush, json, redact, text } from "rxlog";
+import { batch, flush, json, rateLimit, redact, text } from "rxlog";
 import { logEvent } from "rxlog/testing";
 import { cleanUps, cpuTimeOf, dropped, eventOf, failures, pipeline, range, rejectionOf } from "../support/index.js";
 import { expectMarbles, itKeepsTheContract, outputOf, throwing } from "../support/operator-contract.js";
@@ -46,6 +46,14 @@ describe("redact", () => {
     "a named placeholder": ["using {password}", holder],
     "a value that only the template shows to be secret": ["password={} for {}", SECRET, "ann"],
     "an error's message and stack": [new Error(`cannot reach postgres://app:${SECRET}@db/shop`)],
+    "a value with spaces after a secret key": ["password: %s", `correct horse ${SECRET}`],
+    "a field after a secret key": ["password={pw}", { pw: SECRET }],
+    "a value appended to a secret key": ["password:", SECRET],
+    "a template's own text": [`token=${SECRET} for {}`, "ann"],
+    "a command line, or a name and its value": [
+      "m",
+      { argv: ["run", "--password", SECRET], env: [{ name: "DB_PASS", value: SECRET }] },
+    ],
     "raw headers": ["m", { rawHeaders: ["Host", "a", "Cookie", SECRET] }],
     "a key": ["m", { [`/login?token=${SECRET}`]: 1 }],
   };
@@ -77,8 +85,10 @@ describe("redact", () => {
       "accessToken",
       "client_secret",
       "Proxy-Authorization",
+      "smtpPass",
+      "password2",
     ];
-    const innocent = ["tokenCount", "author", "passenger", "key", "secretary"];
+    const innocent = ["tokenCount", "author", "passenger", "key", "secretary", "bypass"];
     const { fields } = redacted(
       logEvent({ fields: Object.fromEntries([...secret, ...innocent].map((key) => [key, 1])) }),
     );
@@ -95,6 +105,8 @@ describe("redact", () => {
     '"{\\"token\\":\\"«abc»\\",\\"ok\\":1}"',
     "Host: a\r\nCookie: «a=1; b=2»\r\nX-Api-Key: «k 1»\r\nAccept: b",
     "{ password: '«a b»', user: 'ann' }",
+    'Authorization: «Digest username="a", response="b"»\n{"api key":"«k»"} user%5Bpassword%5D=«p»',
+    "https://«ghp_0123456789abcdefghij»@host/a, https://host:8443?to=a@b.c, http://[::1]:4873/@scope, 23667784-6834-4101-87f9-90ba7a0ed006",
     "Server=a;Password=«p,w»;User=b",
     "cards «4111 1111 1111 1111» 123, «378282246310005» and «5500-0000-0000-0004».",
     "-----BEGIN RSA PRIVATE KEY-----«\nabc\n»-----END RSA PRIVATE KEY-----",
@@ -140,6 +152,22 @@ describe("redact", () => {
     const options = { keys: ["pin"], patterns: [/\d{3}-\d{4}/], mask: (secret) => `$&${String(secret).slice(-2)}` };
     const event = redacted(eventOf("555-0100 Bearer x 555-0199", { PIN: 1234, spin: 1, password: "p" }), options);
     expect(event).to.deep.include({ message: "$&00 Bearer x $&99", fields: { PIN: "$&34", spin: 1, password: "p" } });
+  });
+
+  it("can follow another redact, or a summary of held-back events", async () => {
+    const { log, messages } = pipeline([rateLimit(1), redact(), redact({ keys: ["iban"] })]);
+    range(2).forEach(() => log.info("token={} user={} paid {}", SECRET, "ann", { iban: "DE1" }));
+    log.info("using {password}", holder);
+    await flush();
+    expect(messages()).to.deep.equal([
+      'token=[Redacted] user=ann paid {"iban":"[Redacted]"}',
+      "rate limit held back 2, the last being: using {password}",
+    ]);
+  });
+
+  it("takes a masked error message out of the stack, and masks a card that is a number", () => {
+    const event = redacted(eventOf(new Error(SECRET), { card: 4111111111111111 }), { paths: ["err.message"] });
+    expect(everyByte(event)).not.to.include(SECRET).and.not.include("4111");
   });
 
   it("copies only what it changes, so another pipeline's events are untouched", () => {

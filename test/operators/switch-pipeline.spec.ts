@@ -28,7 +28,9 @@ describe("switchPipeline", () => {
     const path = temporaryPath();
     const size$ = new BehaviorSubject(7);
     const trigger = tap(({ fields }) => fields.n % 50 === 0 && size$.next(fields.n + 1));
-    const { log } = pipeline([switchPipeline(size$, (size) => pipe(trigger, batch({ size }), toFile(path)))]);
+    const { log } = pipeline([
+      switchPipeline(size$, (size) => pipe(trigger, batch({ size }), toFile(path, { append: false }))),
+    ]);
     range(500).forEach((n) => log.info({ n }));
     await log.close();
     expect(numbersOf(readLines(path))).to.deep.equal(range(500));

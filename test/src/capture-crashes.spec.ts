@@ -25,6 +25,10 @@ const cases = {
     [{ level: "error", reason: 1 }, { level: "fatal" }],
   ],
   "a warning": ['process.emitWarning("old", { code: "W1" })', [{ level: "warn", err: { code: "W1" } }]],
+  "a signal that the application handles ahead of us": [
+    `${keepAlive} process.prependOnceListener("SIGHUP", () => setTimeout(clearInterval, 20, alive)); process.kill(process.pid, "SIGHUP")`,
+    [{ level: "warn", signal: "SIGHUP" }],
+  ],
   SIGTERM: [`${keepAlive} process.kill(process.pid, "SIGTERM")`, [{ level: "fatal", signal: "SIGTERM" }]],
   "a signal that the application handles": [
     `${keepAlive} process.once("SIGINT", () => { console.log("own", process.listenerCount("SIGINT")); clearInterval(alive); }); process.kill(process.pid, "SIGINT")`,

@@ -94,6 +94,7 @@ describe("formats, given what a user's map left", () => {
     classes: { ...base, fields: { map: new Map([["kept", "yes"]]), call() {} } },
     "a Map for fields": { ...base, fields: new Map([["kept", "yes"]]) },
     "a raw Error": { ...base, error: new Error("yes") },
+    "an odd stack": { ...base, error: { name: "E", message: "m", stack: ["yes"] } },
     "an odd envelope": { time: "never", level: "yes", message: 7, fields: null },
     "a throwing getter": {
       ...base,

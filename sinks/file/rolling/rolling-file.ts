@@ -4,6 +4,7 @@ import type { Subscription } from "rxjs";
 import type { Naming } from "../../../src/archives/naming.js";
 import type { LogEvent } from "../../../src/events/log-event.js";
 import { FaultReporter } from "../../../src/lifecycle/fault-reporter.js";
+import { currentPipeline } from "../../../src/lifecycle/pipeline.js";
 import { exclusively, inTurn } from "../../../src/lifecycle/turns.js";
 import type { Chunk } from "../../bytes/chunk.js";
 import { Gatherer } from "../../bytes/gatherer.js";
@@ -30,6 +31,7 @@ export class RollingFile implements Outlet {
   private readonly keeper: ArchiveKeeper;
   private readonly faults: FaultReporter;
   private readonly maxSize: number;
+  private readonly rotatesOnStart: boolean;
   private readonly demands: Subscription | undefined;
   /** Records that reached a file only after another writer had compressed it. */
   private readonly missed: Chunk[] = [];
@@ -42,6 +44,7 @@ export class RollingFile implements Outlet {
     private readonly settings: RollingSettings,
   ) {
     this.maxSize = settings.maxSize ?? (settings.every || naming.moves ? Infinity : DEFAULT_MAX_SIZE);
+    this.rotatesOnStart = settings.rotateOnStart === true && (currentPipeline()?.claim(`rotate ${name}`) ?? true);
     this.clock = new RollingClock(settings, naming.moves);
     this.faults = new FaultReporter(name);
     this.lock = new FolderLock(join(naming.home.folder, `.${naming.home.name}.lock`));
@@ -89,7 +92,7 @@ export class RollingFile implements Outlet {
   }
 
   private start(): void {
-    if (this.settings.rotateOnStart) this.rotateNow();
+    if (this.rotatesOnStart) this.rotateNow();
     this.live.current();
     this.keeper.tidy(this.clock.started ? this.clock.now : undefined);
   }
