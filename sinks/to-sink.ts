@@ -35,10 +35,10 @@ export function toSink<T extends Loggable = LogEvent>(
 ): MonoTypeOperatorFunction<T> {
   readValue("toSink", "open", open, aFunction());
   const { name = "toSink", ...queue } = readOptions("toSink", options, { name: aName, ...QUEUE_RULES });
-  return sink(name, () => destinationOutlet(name, readValue(name, "the result of open", open(), aDestination), queue));
+  return sink(name, () => destinationOutlet(name, readValue("open", "its result", open(), aDestination), queue));
 }
 
-const aDestination = withMethods<Destination>("an object with a write method", "write");
+const aDestination = withMethods<Destination>("an object with a write method, and not a promise of one", "write");
 
 /** Calls a destination one step at a time, behind a bounded queue. */
 export function destinationOutlet(name: string, destination: Destination, options: QueueOptions): Outlet {

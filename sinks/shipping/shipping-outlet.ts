@@ -13,13 +13,15 @@ import { Retrier, TransientError } from "./retry.js";
 import type { ShippingSettings } from "./shipping-options.js";
 import type { Parcel, Transport } from "./transport.js";
 
+const DEFAULT_TIMEOUT = 10_000;
+
 /** The engine of every network sink: `batch`, then `backpressure`, then a transport with timeouts and retries. */
 export function shippingOutlet<P extends Parcel>(
   name: string,
   transport: Transport<P>,
   settings: ShippingSettings,
 ): Outlet {
-  const { capacity = DEFAULT_CAPACITY, overflow, retries = Infinity, timeout = 10_000 } = settings;
+  const { capacity = DEFAULT_CAPACITY, overflow, retries = Infinity, timeout = DEFAULT_TIMEOUT } = settings;
   const { size, time, length } = { ...transport.batch, ...settings.batch };
   const faults = new FaultReporter(name);
   const retrier = new Retrier(retries, (error) => faults.failed(error));
@@ -64,10 +66,10 @@ export function shippingOutlet<P extends Parcel>(
     life = new AbortController();
   }
 
-  /** A sink that has been closed goes on for only as long as it gets somewhere. */
+  /** A sink that has been closed goes on for only as long as it gets somewhere, or was told to expect a slow receiver. */
   function setDeadline(): void {
     cancelDeadline?.();
-    cancelDeadline = afterRealDelay(END_DEADLINE, () => {
+    cancelDeadline = afterRealDelay(timeout > DEFAULT_TIMEOUT && timeout < Infinity ? timeout : END_DEADLINE, () => {
       abandon();
       subscription.unsubscribe();
     });

@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import { join, parse, type ParsedPath } from "node:path";
 import { parseTime, timeFormatter } from "../time/strftime.js";
-import type { Zone } from "../time/zone.js";
-import { type Archive, archivesAmong, escapeRegExp, GZIP, namesIn, type Naming } from "./naming.js";
+import { DAY, type Zone } from "../time/zone.js";
+import { type Archive, archivesAmong, compareOrder, escapeRegExp, GZIP, namesIn, type Naming } from "./naming.js";
 
 interface Style {
   /** What stands before and after an archive's own part of its name. */
@@ -61,7 +61,16 @@ export function fixedNaming(path: string, styleName: ArchiveStyle, zone: Zone): 
     home: { folder: live.dir, name: live.base },
     moves: false,
     livePath: () => path,
-    list,
+    list(time) {
+      const archives = list();
+      if (styleName !== "dated" || time === Infinity) return archives;
+      // What is dated well ahead of the present was written before the clock was set back, so it is the oldest.
+      const limit = dateOf(time + DAY)
+        .split("-")
+        .map(Number);
+      const isAhead = ({ order }: Archive): boolean => compareOrder(order.slice(0, 3), limit) > 0;
+      return [...archives.filter(isAhead), ...archives.filter((each) => !isAhead(each))];
+    },
     makeRoom(_, time) {
       const archives = list();
       // With 1 free, an earlier attempt has already shifted them.

@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { familyOf } from "../archives/log-family.js";
 import { GZIP } from "../archives/naming.js";
+import { isTimed } from "../archives/timed-naming.js";
 import { errorCode } from "../runtime/error-code.js";
 import type { LineParser } from "./line-parser.js";
 import { LogFile, unzipped } from "./log-file.js";
@@ -26,13 +27,11 @@ export async function followFile(
 
   /** Reads the archives that are newer than `after` and older than `before`. */
   async function catchUp(after: LogFile | undefined, before: LogFile): Promise<void> {
-    const since = after ? after.current().mtimeMs - TIME_SLACK : -Infinity;
     // All are opened at once, since rotation and compression go on renaming them.
-    const archives = familyOf(path).archives.flatMap((each) => openArchive(each, since) ?? []);
+    const archives = newerThan(after, familyOf(path).archives).flatMap((each) => openArchive(each) ?? []);
     try {
-      const from = after ? archives.findIndex((each) => each.isCopyOf(after)) + 1 : 0;
-      const to = archives.findIndex((each, index) => index >= from && each.isCopyOf(before));
-      for (const archive of archives.slice(from, to < 0 ? undefined : to)) {
+      const to = archives.findIndex((each) => each.isCopyOf(before));
+      for (const archive of archives.slice(0, to < 0 ? undefined : to)) {
         await read(unzipped(archive.unread()));
         parser.end();
       }
@@ -41,6 +40,8 @@ export async function followFile(
     }
   }
 
+  // A file that is named by time does not exist before its first event.
+  while (isTimed(path) && !fs.existsSync(familyOf(path).live)) await delay(POLL_INTERVAL, undefined, { signal });
   let file = new LogFile(familyOf(path).live);
   try {
     if (withArchives) await catchUp(undefined, file);
@@ -77,8 +78,24 @@ function open(path: string): LogFile | undefined {
   }
 }
 
-/** Opens an archive that was written to since a time, even if it has been compressed since it was listed. */
-export function openArchive(path: string, since = -Infinity): LogFile | undefined {
-  if ((fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) < since) return undefined;
+function newerThan(file: LogFile | undefined, archives: string[]): string[] {
+  if (!file) return archives;
+  const own = archives.findLastIndex((path) => {
+    const archive = openArchive(path);
+    try {
+      return archive?.isCopyOf(file);
+    } finally {
+      archive?.close();
+    }
+  });
+  if (own >= 0) return archives.slice(own + 1);
+  // The file has been deleted, or has a name that is none of ours, so only the times are left to go by.
+  return archives.filter(
+    (path) => (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) >= file.lastWritten - TIME_SLACK,
+  );
+}
+
+/** Opens an archive, even if it has been compressed since it was listed. */
+export function openArchive(path: string): LogFile | undefined {
   return open(path) ?? open(path + GZIP);
 }

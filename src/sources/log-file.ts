@@ -13,6 +13,8 @@ const HEAD = 2048;
 export class LogFile {
   readonly stats: fs.Stats;
   private readonly descriptor: number;
+  /** Its modification time when it was last seen with a name. A seal changes that time later. */
+  lastWritten: number;
   private position = 0;
   private sealed = false;
   /** The start of what has been read. */
@@ -21,6 +23,7 @@ export class LogFile {
   constructor(readonly path: string) {
     this.descriptor = fs.openSync(path, "r");
     this.stats = fs.fstatSync(this.descriptor);
+    this.lastWritten = this.stats.mtimeMs;
     if (!this.stats.isDirectory()) return;
     this.close();
     throw Object.assign(new Error(`EISDIR: ${path} is a folder`), { code: "EISDIR" });
@@ -53,10 +56,9 @@ export class LogFile {
 
   /** Starts again if the file has been emptied since the last read, and returns whether it has. */
   rewindIfTruncated(): boolean {
-    if (
-      !this.stats.isFile() ||
-      (this.current().size >= this.position && this.read(this.start.length).equals(this.start))
-    )
+    const { size, nlink, mtimeMs } = this.current();
+    if (nlink > 0) this.lastWritten = mtimeMs;
+    if (!this.stats.isFile() || (size >= this.position && this.read(this.start.length).equals(this.start)))
       return false;
     this.position = 0;
     this.start = Buffer.alloc(0);
@@ -69,7 +71,7 @@ export class LogFile {
     return other.current().nlink === 0 && other.head().length > 0 && this.head().equals(other.head());
   }
 
-  current(): fs.Stats {
+  private current(): fs.Stats {
     return fs.fstatSync(this.descriptor);
   }
 

@@ -47,7 +47,8 @@ export function readLogs(
     eventsOf(async (parser, signal) => {
       const family = familyOf(path);
       for (const each of [...(archives || family.live !== path ? family.archives : []), family.live]) {
-        const file = each === family.live ? new LogFile(each) : openArchive(each);
+        const file =
+          each === family.live && !(archives && family.archives.length > 0) ? new LogFile(each) : openArchive(each);
         if (file) await readAll(`${OWNER}(${each})`, file.unread(), parser, signal).finally(() => file.close());
         if (signal.aborted) return;
       }

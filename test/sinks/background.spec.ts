@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { flush, toFile } from "rxlog";
+import { flush, toFile, toRollingFile } from "rxlog";
 import {
   allLines,
   dropped,
@@ -34,6 +34,16 @@ describe("background: true", () => {
       expect(Math.max(...filesIn(folder).map((name) => fs.statSync(join(folder, name)).size))).to.be.at.most(102_400);
     });
   }
+
+  it("compresses an archive only after its lines have arrived, so they keep their order", async () => {
+    const folder = temporaryFolder();
+    const { log } = pipeline([
+      toRollingFile(join(folder, "app.log"), { background: true, compress: true, maxSize: "100KB" }),
+    ]);
+    range(3000).forEach((n) => log.info({ n }));
+    await log.close();
+    expect([numbersOf(allLines(folder)).join(), dropped()]).to.deep.equal([range(3000).join(), 0]);
+  });
 
   it("lets the caller go on past a stalled destination, and counts what does not fit", async function () {
     const path = temporaryPath();

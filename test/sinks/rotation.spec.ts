@@ -123,6 +123,14 @@ describe("toRollingFile", () => {
       });
     });
 
+    it("rotates and prunes rightly after a run whose clock was far ahead", async () => {
+      const folder = temporaryFolder();
+      await roll({ every: "day" }, ["2099-01-01"], { folder });
+      expect(
+        await roll({ every: "day", maxFiles: 1 }, ["2026-03-01", "2026-03-02"], { folder, from: 1 }),
+      ).to.deep.equal({ "app.2026-03-01.1.log": [1], "app.log": [2] });
+    });
+
     it("goes by size too", async () => {
       const files = await roll({ every: "day", maxSize: 150 }, [...noons(3), "2026-03-02"]);
       expect(files).to.deep.equal({ "app.2026-03-01.1.log": [0, 1], "app.2026-03-01.2.log": [2], "app.log": [3] });
@@ -270,6 +278,21 @@ describe("toRollingFile", () => {
       });
     });
   }
+
+  it("rotates the file behind a symbolic link", async () => {
+    const [real, link] = [temporaryFolder(), temporaryFolder()];
+    plant(real, ["app.log"]);
+    fs.symlinkSync(join(real, "app.log"), join(link, "app.log"));
+    expect(await roll({ maxSize: 1, compress: true }, noons(1), { folder: link })).to.deep.equal({ "app.log": [0] });
+    expect(numbersOf(allLines(real))).to.deep.equal([-1, 0]);
+  });
+
+  it("does not judge an archive by its size before compression, even at exit", async () => {
+    const folder = temporaryFolder();
+    await runProgram(`log$.pipe(toRollingFile("${folder}/app.log", { compress: true, maxSize: "10KB", maxTotalSize: "5KB" })).subscribe();
+      for (let n = 0; n < 300; n++) log.info({ n }); process.exit();`);
+    expect(numbersOf(allLines(folder))).to.deep.equal(range(300));
+  });
 
   it("compresses before a natural end", async () => {
     const folder = temporaryFolder();

@@ -64,5 +64,13 @@ describe("toFilePerKey", () => {
     expect([filesIn(folder), failures().length]).to.deep.equal([["%none.log", "a.log", "a.log.1"], 1]);
   });
 
+  it("lets no key's file pass for another's archive", async () => {
+    const folder = temporaryFolder();
+    const { log } = pipeline([toFilePerKey(join(folder, "{key}.log"), { key, naming: "numbered", maxFiles: 0 })]);
+    ["web_01", "web"].forEach((tenant) => log.error({ tenant }));
+    await log.close();
+    expect(filesIn(folder)).to.have.members(["web%5F01.log", "web.log"]);
+  });
+
   it("needs a place for the key", () => expect(() => toFilePerKey("a.log", { key })).to.throw("{key}"));
 });

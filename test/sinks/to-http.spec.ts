@@ -91,7 +91,7 @@ describe("toHttp", () => {
   it("gives up on a stalled receiver at a natural end, and after a close, and says what was lost", async () => {
     const { url } = await httpReceiver(() => {});
     const run = (ending) =>
-      runProgram(`log$.pipe(toHttp("${url}", { timeout: "1h" })).subscribe(); log.info("a"); log.info("b"); ${ending}`);
+      runProgram(`log$.pipe(toHttp("${url}")).subscribe(); log.info("a"); log.info("b"); ${ending}`);
     for (const { code, stderr } of await Promise.all([run(""), run("await log.close();")])) {
       expect([code, stderr.match(/dropped.*/g)]).to.deep.equal([0, ["dropped 2 events"]]);
     }

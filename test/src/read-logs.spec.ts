@@ -74,6 +74,20 @@ describe("readLogs", () => {
     });
   }
 
+  it("follows through days that were compressed between two looks", async () => {
+    const path = temporaryPath();
+    let day = 0;
+    const { log } = pipeline([toRollingFile(path, { every: "day", compress: true })], { clock: () => day * 864e5 });
+    log.error({ n: 0 });
+    const followed = [];
+    const subscription = readLogs(path, { follow: true }).subscribe((event) => followed.push(event));
+    cleanUps.push(() => subscription.unsubscribe());
+    await until(() => followed.length === 1);
+    while (day < 5) log.error({ n: ++day });
+    await until(() => followed.at(-1).fields.n === 5);
+    expect(numbers(followed)).to.equal("0,1,2,3,4,5");
+  });
+
   it("waits for the end of a line, and starts again after a truncation", async () => {
     const path = temporaryPath();
     fs.writeFileSync(path, '{"n":0}\n{"n"');

@@ -54,7 +54,9 @@ export function toFilePerKey<T extends Loggable = LogEvent>(
   };
   const partOf = (event: LogEvent): string => {
     try {
-      return keyName(keyOf(event));
+      const part = keyName(keyOf(event));
+      // Or the file of "web_01" would pass for an archive of "web".
+      return settings.naming === "numbered" ? part.replace(/_(?=\d)/g, "%5F") : part;
     } catch (error) {
       reportFailure(name, error);
       return keyName(undefined);

@@ -6,7 +6,7 @@ import { isExiting } from "../../../src/lifecycle/exit.js";
 import { isPromiseLike } from "../../../src/runtime/is-promise-like.js";
 import { Compressor } from "./compressor.js";
 import type { FolderLock } from "./folder-lock.js";
-import { prune } from "./retention.js";
+import { prune, type Retention } from "./retention.js";
 import type { RollingSettings } from "./rolling-options.js";
 
 /** What happens to archives after rotation: compression, the user's callback, and retention. It never throws. */
@@ -24,6 +24,8 @@ export class ArchiveKeeper {
     private readonly naming: Naming,
     private readonly lock: FolderLock,
     private readonly settings: RollingSettings,
+    /** Settles when this sink's writes so far have reached their files. */
+    private readonly written: () => Promise<void>,
   ) {
     this.compressor = settings.compress ? new Compressor(naming, lock) : undefined;
     this.faults = new FaultReporter(name);
@@ -38,7 +40,8 @@ export class ArchiveKeeper {
   /** Brings the folder to what the options ask for, whichever run left it as it is. `now` is the time of the events. */
   tidy(now?: number): void {
     this.now = now ?? this.now;
-    if (!this.compressor || this.abandoned || isExiting()) return this.prune();
+    if (!this.compressor) return this.prune();
+    if (this.abandoned || isExiting()) return this.pruneUnfinished();
     this.scanAgain = true;
     this.pending ??= this.compressAll(this.compressor);
   }
@@ -47,7 +50,7 @@ export class ArchiveKeeper {
     if (!this.pending) return;
     this.abandoned = true;
     this.attempt(() => this.compressor?.abandon());
-    this.prune();
+    this.pruneUnfinished();
   }
 
   private list(): Archive[] {
@@ -60,6 +63,7 @@ export class ArchiveKeeper {
       this.scanAgain = false;
       this.attempt(() => compressor.sweep());
       const waiting = this.attempt(() => this.list().filter(({ compressed }) => !compressed)) ?? [];
+      if (waiting.length > 0) await this.written();
       for (const archive of waiting) {
         const path = this.abandoned
           ? undefined
@@ -69,7 +73,7 @@ export class ArchiveKeeper {
         // Those still to be compressed are about to shrink, so they are not judged yet.
         this.prune(({ compressed }) => compressed);
       }
-      if (!this.scanAgain) this.prune();
+      if (!this.scanAgain && !this.abandoned) this.prune();
     }
     this.pending = undefined;
   }
@@ -86,10 +90,16 @@ export class ArchiveKeeper {
     }
   }
 
-  private prune(judged: (archive: Archive) => boolean = () => true): void {
-    const { maxFiles, maxAge, maxTotalSize } = this.settings;
+  /** Archives that the next start will compress are not judged by the size that they have now. */
+  private pruneUnfinished(): void {
+    this.prune(({ compressed }) => compressed);
+    this.prune(undefined, { ...this.settings, maxTotalSize: undefined });
+  }
+
+  private prune(judged: (archive: Archive) => boolean = () => true, retention: Retention = this.settings): void {
+    const { maxFiles, maxAge, maxTotalSize } = retention;
     if ((maxFiles ?? maxAge ?? maxTotalSize) === undefined) return;
-    const task = (): void => prune(this.list().filter(judged), this.settings, this.now);
+    const task = (): void => prune(this.list().filter(judged), retention, this.now, this.naming.home.folder);
     this.attempt(() => this.list().length > 0 && this.lock.run(task));
   }
 

@@ -1,5 +1,6 @@
 import fs from "node:fs";
-import type { Archive } from "../../../src/archives/naming.js";
+import { dirname } from "node:path";
+import { type Archive, namesIn } from "../../../src/archives/naming.js";
 
 export interface Retention {
   readonly maxFiles?: number;
@@ -12,6 +13,7 @@ export function prune(
   archives: readonly Archive[],
   { maxFiles = Infinity, maxAge, maxTotalSize }: Retention,
   now: number | undefined,
+  home: string,
 ): void {
   const needsStats = maxAge !== undefined || maxTotalSize !== undefined;
   let totalSize = 0;
@@ -25,6 +27,13 @@ export function prune(
   for (const { path } of doomed.reverse()) {
     try {
       fs.rmSync(path, { force: true });
+      // Folders that are named by time go with their last file.
+      for (
+        let folder = dirname(path);
+        folder.length > home.length && namesIn(folder).length === 0;
+        folder = dirname(folder)
+      )
+        fs.rmdirSync(folder);
     } catch (error) {
       errors.push(error);
     }

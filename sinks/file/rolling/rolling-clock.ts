@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { realDate } from "../../../src/runtime/real-timers.js";
 import { type Period, periodOf, slotOf } from "../../../src/time/periods.js";
 import { isTime } from "../../../src/time/strftime.js";
-import { LOCAL } from "../../../src/time/zone.js";
+import { DAY, LOCAL } from "../../../src/time/zone.js";
 import type { Appender } from "../appender.js";
 import type { OpenFile } from "../open-file.js";
 import type { RollingSettings } from "./rolling-options.js";
@@ -48,11 +48,13 @@ export class RollingClock {
     this.started = true;
   }
 
-  /** Whether a file holds an earlier period's records. */
+  /** Whether a file holds another period's records. */
   isOutdated(file: OpenFile): boolean {
     if (this.settings.every === undefined) return false;
     if (file.size === 0) this.fileTimes.set(file, this.latest);
-    return this.timeOf(file) < this.period.start;
+    const time = this.timeOf(file);
+    // A run whose clock was far ahead must not stop rotation until that day comes.
+    return time < this.period.start || time > Math.max(this.period.end, realDate()) + DAY;
   }
 
   /** The time to date a file's archive by: the start of its period, or with no periods its last record. */

@@ -35,7 +35,6 @@ export class RollingFile implements Outlet {
   private readonly demands: Subscription | undefined;
   /** Records that reached a file only after another writer had compressed it. */
   private readonly missed: Chunk[] = [];
-  private delivering = false;
   private closed = false;
 
   constructor(
@@ -48,7 +47,13 @@ export class RollingFile implements Outlet {
     this.clock = new RollingClock(settings, naming.moves);
     this.faults = new FaultReporter(name);
     this.lock = new FolderLock(join(naming.home.folder, `.${naming.home.name}.lock`));
-    this.keeper = new ArchiveKeeper(name, naming, this.lock, settings);
+    this.keeper = new ArchiveKeeper(
+      name,
+      naming,
+      this.lock,
+      settings,
+      () => new Promise((resolve) => this.live.appender.afterWrites(resolve)),
+    );
     this.gatherer = new Gatherer(gatherOptions(settings), (chunk, routine) => this.deliver(chunk, routine));
     const written = settings.compress ? (write: Write) => this.checkArrival(write) : undefined;
     this.live = new LiveFile(name, naming.livePath(Date.now()), settings, written);
@@ -88,7 +93,7 @@ export class RollingFile implements Outlet {
     this.demands?.unsubscribe();
     this.gatherer.flush();
     if (!this.clock.started) this.keeper.tidy(Date.now());
-    this.live.appender.afterWrites(() => this.live.close());
+    this.closeWhenWritten();
   }
 
   private start(): void {
@@ -108,7 +113,6 @@ export class RollingFile implements Outlet {
   }
 
   private deliver(chunk: Chunk, routine = false): void {
-    this.delivering = true;
     for (let mayRotate = true; chunk.count > 0; routine = false) {
       const file = this.live.current(chunk.count, routine);
       if (!file) break;
@@ -120,10 +124,8 @@ export class RollingFile implements Outlet {
       this.live.write(file, chunk.slice(0, count));
       this.clock.wrote(file, this.live.appender);
       chunk = chunk.slice(count);
-      for (const late of this.missed.splice(0)) this.deliver(late);
-      this.delivering = true;
+      this.writeMissed();
     }
-    this.delivering = false;
   }
 
   private countThatFit(file: OpenFile, chunk: Chunk): number {
@@ -165,7 +167,18 @@ export class RollingFile implements Outlet {
 
   private checkArrival(write: Write): void {
     if (!missedArchive(write)) return;
-    if (this.delivering) this.missed.push(write.chunk.copy());
-    else this.deliver(write.chunk.copy());
+    // Not written from here, which is deep inside another write.
+    this.missed.push(write.chunk.copy());
+    inTurn(() => this.writeMissed());
+  }
+
+  private writeMissed(): void {
+    while (this.missed.length > 0) this.deliver(this.missed.shift()!);
+  }
+
+  /** A write that is still under way may yet have to be made again. */
+  private closeWhenWritten(): void {
+    const { appender } = this.live;
+    appender.afterWrites(() => inTurn(() => (appender.pending?.() ? this.closeWhenWritten() : this.live.close())));
   }
 }

@@ -10,7 +10,8 @@ import { readRange } from "../open-file.js";
 /** Seals a file that has been removed, and returns the bytes from `offset` up to the seal. */
 export function seal(descriptor: number, offset: number): Buffer {
   try {
-    fs.writeFileSync(descriptor, SEAL);
+    // With another name, the file lives on, and is somebody else's.
+    if (fs.fstatSync(descriptor).nlink === 0) fs.writeFileSync(descriptor, SEAL);
   } catch {
     // Where a seal finds no room, neither does a late record, and its writer counts that.
   }

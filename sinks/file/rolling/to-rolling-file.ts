@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import type { MonoTypeOperatorFunction } from "rxjs";
 import { fixedNaming } from "../../../src/archives/fixed-naming.js";
 import type { Naming } from "../../../src/archives/naming.js";
@@ -30,7 +31,7 @@ export function toRollingFile<T extends Loggable = LogEvent>(
 }
 
 export function namingFor(owner: string, pattern: string, { naming, timeZone = LOCAL }: RollingSettings): Naming {
-  if (!isTimed(pattern)) return fixedNaming(pattern.replaceAll("%%", "%"), naming ?? "dated", timeZone);
+  if (!isTimed(pattern)) return fixedNaming(behindLink(pattern.replaceAll("%%", "%")), naming ?? "dated", timeZone);
   readValue(owner, "path", pattern, {
     ...aTimePattern,
     allowed: 'a path in which "%" starts a strftime flag or is doubled',
@@ -38,4 +39,13 @@ export function namingFor(owner: string, pattern: string, { naming, timeZone = L
   if (naming !== undefined)
     throw new TypeError(`${owner}: naming must be left out for a path with time flags, but is ${show(naming)}`);
   return timedNaming(pattern, timeZone);
+}
+
+/** Where the path is a symbolic link to a file, it is that file which rotates, and the link stays. */
+function behindLink(path: string): string {
+  try {
+    return fs.lstatSync(path).isSymbolicLink() && fs.statSync(path).isFile() ? fs.realpathSync(path) : path;
+  } catch {
+    return path;
+  }
 }
