@@ -47,6 +47,11 @@ export const workloads = {
     events: 1_000_000,
     step: (log) => (n) => log.infoWith("request completed", { id: n, user: "alice", ms: 12.5, cached: true }),
   },
+  fresh: {
+    title: "four fields, in which no text repeats",
+    events: 1_000_000,
+    step: (log) => (n) => log.infoWith(`request ${n} completed`, { id: n, user: `user-${n}`, ms: n / 7, cached: true }),
+  },
   varied: {
     title: "40 messages and shapes",
     events: 1_000_000,

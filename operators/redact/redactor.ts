@@ -1,5 +1,5 @@
 import { MAX_DEPTH, MAX_EVENT_SIZE } from "../../src/capture/capture-settings.js";
-import { assignFields, type DraftFields, setField } from "../../src/events/fields.js";
+import { type DraftFields, setField } from "../../src/events/fields.js";
 import type { Fields, Value } from "../../src/events/log-event.js";
 import { requirePlain } from "../../src/formats/write-json.js";
 import { NOWHERE, PathStep } from "./secret-paths.js";
@@ -12,8 +12,6 @@ export interface Secrets {
   readonly mask: (value: Value) => Value;
 }
 
-const { hasOwnProperty } = Object.prototype;
-
 /** Hides the secrets in plain data, copying only what it changes. Anything that is not plain data throws. */
 export class Redactor {
   private visited = 0;
@@ -25,16 +23,30 @@ export class Redactor {
     if (typeof value === "string") return scrub ? scrub(value) : value;
     if (typeof value !== "object" || value === null || !(isSecretKey || scrub || steps.length > 0)) return value;
     if (depth > MAX_DEPTH || ++this.visited > MAX_EVENT_SIZE / 8) throw new RangeError("not captured");
-    return Array.isArray(value)
-      ? this.items(value, steps, depth + 1, parentKey)
-      : this.entries(requirePlain(value), steps, depth + 1);
+    if (Array.isArray(value)) return this.items(value, steps, depth + 1, parentKey);
+    const only = !isSecretKey && !scrub && steps.length === 1 ? steps[0]!.onlyKey : undefined;
+    return only === undefined
+      ? this.entries(requirePlain(value), steps, depth + 1)
+      : this.entry(requirePlain(value), only, steps[0]!, depth + 1);
+  }
+
+  /** Where just one key can lead to a secret, the others need no look. */
+  private entry(fields: Fields, key: string, step: PathStep, depth: number): Fields {
+    const value = fields[key];
+    if (value === undefined || !Object.prototype.hasOwnProperty.call(fields, key)) return fields;
+    const next = step.next.get(key)!;
+    const hidden = next.secret ? this.secrets.mask(value) : this.value(value, next.entered(), depth, key);
+    if (Object.is(hidden, value)) return fields;
+    const copy = { ...fields };
+    setField(copy, key, hidden);
+    return copy;
   }
 
   private entries(fields: Fields, steps: readonly PathStep[], depth: number): Fields {
     const { isSecretKey, scrub } = this.secrets;
     let copy: DraftFields | undefined;
     for (const key in fields) {
-      if (!hasOwnProperty.call(fields, key)) continue;
+      if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
       const value = fields[key];
       // A list of headers or variables often has them as `{ name, value }`.
       const label = key === "value" ? (fields.name ?? fields.key) : undefined;
@@ -43,7 +55,7 @@ export class Redactor {
       const hidden = this.member(value, key, secret, steps, depth);
       const name = scrub && key.length > 12 ? scrub(key) : key;
       if (Object.is(hidden, value) && name === key) continue;
-      copy ??= assignFields({}, fields);
+      copy ??= { ...fields };
       if (name !== key) delete copy[key];
       setField(copy, name, hidden);
     }

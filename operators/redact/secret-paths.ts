@@ -5,6 +5,8 @@ export class PathStep {
   readonly next = new Map<string, PathStep>();
   /** Whether a path ends here. */
   secret = false;
+  /** The one key that leads on from here, if there is just one and it is no wildcard. */
+  onlyKey: string | undefined = undefined;
   /** This step alone, as a list, so that the usual case of one match allocates nothing. */
   private readonly alone: readonly PathStep[] = [this];
 
@@ -14,7 +16,11 @@ export class PathStep {
     const root = new PathStep();
     for (const path of paths) {
       let step = root;
-      for (const key of path) step = step.next.get(key) ?? step.next.set(key, new PathStep(key === "**")).get(key)!;
+      for (const key of path) {
+        if (!step.next.has(key)) step.next.set(key, new PathStep(key === "**"));
+        step.onlyKey = step.next.size === 1 && !step.repeats && !/^\*+$/.test(key) ? key : undefined;
+        step = step.next.get(key)!;
+      }
       step.secret = true;
     }
     return paths.length > 0 ? root.entered() : NOWHERE;
@@ -31,7 +37,8 @@ export class PathStep {
     return reached;
   }
 
-  private entered(): readonly PathStep[] {
+  /** This step, and any `**` that follows it, which may stand for no key at all. */
+  entered(): readonly PathStep[] {
     return union(this.alone, this.next.get("**")?.entered());
   }
 }

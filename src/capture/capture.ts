@@ -1,12 +1,12 @@
-import { assignFields, type DraftFields, isFields, setField } from "../events/fields.js";
+import { type DraftFields, isFields, setField } from "../events/fields.js";
 import type { LoggedError, Value } from "../events/log-event.js";
+import { valueText } from "../messages/value-text.js";
 import type { CaptureSettings } from "./capture-settings.js";
 import { cutString } from "./cut-string.js";
 import { hasToJson, isError, isPlain, tagOf } from "./kinds.js";
 import { CIRCULAR, CUT_KEY, cutMarker, thrownMarker } from "./markers.js";
+import { partsOfError, read } from "./read.js";
 import { standIn } from "./stand-in.js";
-
-const { hasOwnProperty } = Object.prototype;
 
 /** What any value is taken to cost beside its text, in bytes. */
 const VALUE_SIZE = 8;
@@ -50,15 +50,9 @@ export class Capture {
   }
 
   text(text: string): string {
-    const { stringSize, eventSize } = this.settings;
-    const room = Math.min(stringSize, Math.max(eventSize - this.size, LEAST_STRING_SIZE));
-    if (text.length <= UNMEASURED_LENGTH && text.length * 3 <= room) {
-      this.size += text.length;
-      return text;
-    }
-    const [kept, bytes] = cutString(text, room);
-    this.size += bytes;
-    return kept;
+    if (!this.isSurelyShort(text)) return this.measured(text);
+    this.size += text.length;
+    return text;
   }
 
   /** Copies an object's own entries over `target`, as the top level of an event's fields. */
@@ -77,8 +71,9 @@ export class Capture {
     if (isFields(value) && typeof value.name === "string" && typeof value.message === "string") {
       return value as LoggedError;
     }
-    const details = isFields(value) ? value : { value };
-    return assignFields(assignFields(this.headline(error), details), this.headline(error)) as LoggedError;
+    const { name, message } = partsOfError(error);
+    const headline = { name: this.errorText(name ?? "Error"), message: this.errorText(message ?? "") };
+    return { ...headline, ...(isFields(value) ? value : { value }), ...headline };
   }
 
   private object(value: object, outer: Path | undefined, replaced = false): Value {
@@ -110,6 +105,18 @@ export class Capture {
     return this.value(value, { ...path, depth: path.depth - 1 });
   }
 
+  private isSurelyShort({ length }: string): boolean {
+    const { stringSize, eventSize } = this.settings;
+    return length <= UNMEASURED_LENGTH && length * 3 <= stringSize && this.size + length * 3 <= eventSize;
+  }
+
+  private measured(text: string): string {
+    const { stringSize, eventSize } = this.settings;
+    const [kept, bytes] = cutString(text, Math.min(stringSize, Math.max(eventSize - this.size, LEAST_STRING_SIZE)));
+    this.size += bytes;
+    return kept;
+  }
+
   private cut(entries: number): string {
     const marker = cutMarker(entries, "entries");
     this.size += VALUE_SIZE + marker.length;
@@ -126,7 +133,7 @@ export class Capture {
     let count = 0;
     let missing = 0;
     for (const key in source) {
-      if (!hasOwnProperty.call(source, key) || (taken && Object.hasOwn(taken, key))) continue;
+      if (!Object.prototype.hasOwnProperty.call(source, key) || (taken && Object.hasOwn(taken, key))) continue;
       if (!this.hasRoom(count++, path)) {
         missing++;
         continue;
@@ -137,7 +144,11 @@ export class Capture {
       } catch (thrown) {
         value = thrownMarker(thrown);
       }
-      setField(target, this.key(key), this.value(value, path));
+      // Most values are short strings and numbers, which need no call.
+      if (typeof value === "number" || typeof value === "boolean") this.size += VALUE_SIZE;
+      else if (typeof value === "string" && this.isSurelyShort(value)) this.size += VALUE_SIZE + value.length;
+      else value = this.value(value, path);
+      setField(target, this.key(key), value as Value);
     }
     if (missing > 0) target[CUT_KEY] = this.cut(missing);
     return target;
@@ -179,36 +190,23 @@ export class Capture {
     return fields;
   }
 
-  private headline(error: Error): DraftFields {
-    return {
-      name: this.errorText(read(error, "name") ?? "Error"),
-      message: this.errorText(read(error, "message") ?? ""),
-    };
-  }
-
   private errorText(value: unknown): string {
     if (typeof value === "string") return this.text(value);
-    const captured = new Capture({ ...this.settings, depth: 0 }).value(isError(value) ? "[Error]" : value);
-    return this.text(typeof captured === "object" ? JSON.stringify(captured) : String(captured));
+    return this.text(valueText(new Capture({ ...this.settings, depth: 1 }).value(isError(value) ? "[Error]" : value)));
   }
 
   private errorFields(error: Error, path: Path): Value {
-    const fields = this.headline(error);
-    const stack = read(error, "stack");
+    const { name, message, stack, code, cause, errors } = partsOfError(error);
+    const fields: DraftFields = { name: this.errorText(name ?? "Error"), message: this.errorText(message ?? "") };
     if (typeof stack === "string") fields.stack = this.text(stack);
     // These are seldom enumerable, and they come first so that a huge property cannot crowd them out.
-    for (const key of ["code", "cause", "errors"]) {
-      const value = read(error, key);
-      if (value !== undefined) fields[key] = this.hasRoom(0, path) ? this.value(value, path) : this.cut(1);
-    }
+    if (code !== undefined) fields.code = this.inside(code, path);
+    if (cause !== undefined) fields.cause = this.inside(cause, path);
+    if (errors !== undefined) fields.errors = this.inside(errors, path);
     return this.entries(fields, error, path, fields);
   }
-}
 
-function read(source: object, key: string | number): unknown {
-  try {
-    return (source as Record<string | number, unknown>)[key];
-  } catch (thrown) {
-    return thrownMarker(thrown);
+  private inside(value: unknown, path: Path): Value {
+    return typeof value !== "object" || this.hasRoom(0, path) ? this.value(value, path) : this.cut(1);
   }
 }

@@ -2,17 +2,17 @@ import type { Fields, LoggedError, Value } from "./log-event.js";
 
 export type DraftFields = Record<string, Value>;
 
-const { hasOwnProperty } = Object.prototype;
-
 /** Sets a key as data, even when it is `__proto__`. */
 export function setField(fields: DraftFields, key: string, value: Value): void {
   if (key !== "__proto__") fields[key] = value;
   else Object.defineProperty(fields, key, { value, enumerable: true, writable: true, configurable: true });
 }
 
+// Inside `for…in`, the engine makes `Object.prototype.hasOwnProperty.call` free, but only when it is spelled out.
+
 /** Copies `source` over `target`, and returns `target`. */
 export function assignFields(target: DraftFields, source: Fields): DraftFields {
-  for (const key in source) if (hasOwnProperty.call(source, key)) setField(target, key, source[key]);
+  for (const key in source) if (Object.prototype.hasOwnProperty.call(source, key)) setField(target, key, source[key]);
   return target;
 }
 

@@ -52,22 +52,28 @@ export class ByteBuffer {
       : encoder.encodeInto(text, this.bytes.subarray(this.length)).written;
   }
 
-  /** Copies another buffer, eight bytes at a time: for short runs that is faster than `set`. */
+  /**
+   * Copies a `padded` buffer, eight bytes at a time, which for short runs is faster than `set`. They travel as doubles,
+   * and come out the same because no eight bytes of UTF-8 are a NaN.
+   */
   append({ view: source, length }: ByteBuffer): void {
     this.reserve(length + 8);
     const { view, length: at } = this;
-    for (let index = 0; index < length; index += 8) {
-      view.setInt32(at + index, source.getInt32(index, true), true);
-      view.setInt32(at + index + 4, source.getInt32(index + 4, true), true);
-    }
+    for (let index = 0; index < length; index += 8) view.setFloat64(at + index, source.getFloat64(index, true), true);
     this.length = at + length;
   }
 
-  /** Replaces the contents with a text, leaving the slack that `append` reads past the end. */
+  /** Replaces the contents with a text, ready for `append`. */
   assign(text: string): this {
     this.length = 0;
     this.utf8(text);
+    return this.padded();
+  }
+
+  /** Puts zeros where `append` reads past the end. */
+  padded(): this {
     this.reserve(8);
+    this.view.setFloat64(this.length, 0);
     return this;
   }
 

@@ -12,7 +12,7 @@ import { JSON_SHAPES, type JsonKeys, type JsonShape } from "./json-shape.js";
 import { spareKey } from "./spare-key.js";
 import { isoTime, TIME_RULES, type TimeOptions } from "./time-options.js";
 import { requirePlain, writeJson } from "./write-json.js";
-import { writeQuoted } from "./write-string.js";
+import { writeKey, writeQuoted } from "./write-string.js";
 
 export interface JsonOptions extends TimeOptions {
   /** `"iso"` (the default), `"epoch"` for milliseconds as a number, or strftime flags. In UTC unless a zone is given. */
@@ -24,8 +24,6 @@ export interface JsonOptions extends TimeOptions {
   /** `"pino"` writes the lines that pino does. */
   readonly shape?: keyof typeof JSON_SHAPES;
 }
-
-const { hasOwnProperty } = Object.prototype;
 
 /** The parts that few events have. A field may have one of these names when its event lacks the part. */
 const EXTRAS = ["verbosity", "site", "thread"] as const;
@@ -69,10 +67,12 @@ export function json(options: JsonOptions = {}): Format {
     constant(`,${JSON.stringify(key)}:`),
   ) as [ByteBuffer, ByteBuffer, ByteBuffer];
 
-  /** A bit for each first character of an envelope key, which rules most fields out at once. */
-  const initials = envelope.reduce((bits, key) => bits | (1 << key.charCodeAt(0)), 0);
+  // A mark for the length and first character of each envelope key rules most fields out at once.
+  const markOf = (key: string): number => (key.length * 32 + key.charCodeAt(0)) & 1023;
+  const marks = new Uint8Array(1024);
+  for (const key of envelope) marks[markOf(key)] = 1;
   function isTaken(key: string, value: Value, event: LogEvent): boolean {
-    if ((initials & (1 << key.charCodeAt(0))) === 0 || !envelope.includes(key)) return false;
+    if (!envelope.includes(key)) return false;
     if (key === keys.error) return event.error !== undefined || !isLoggedError(value);
     if (key === keys.logger && shape.levelFirst) return event.logger !== "";
     return key === "verbosity" || key === "site" || key === "thread" ? event[key] !== undefined : true;
@@ -91,8 +91,12 @@ export function json(options: JsonOptions = {}): Format {
     if (!shape.levelFirst) writeText(out, messageKey, message);
     for (const key in requirePlain(fields)) {
       const value = fields[key];
-      if (value === undefined || !hasOwnProperty.call(fields, key)) continue;
-      writeEntry(out, isTaken(key, value, event) ? spareKey(key, fields, envelope) : key, value);
+      if (value === undefined || !Object.prototype.hasOwnProperty.call(fields, key)) continue;
+      writeEntry(
+        out,
+        marks[markOf(key)] === 1 && isTaken(key, value, event) ? spareKey(key, fields, envelope) : key,
+        value,
+      );
     }
     if (event.verbosity !== undefined) writeEntry(out, "verbosity", event.verbosity);
     if (event.site !== undefined) writeEntry(out, "site", event.site);
@@ -117,8 +121,7 @@ function writeText(out: ByteBuffer, key: ByteBuffer, text: string): void {
 }
 
 function writeEntry(out: ByteBuffer, key: string, value: Value): void {
-  out.byte(0x2c);
-  writeQuoted(out, key);
-  out.byte(0x3a);
-  writeJson(out, value);
+  writeKey(out, key);
+  if (typeof value === "string") writeQuoted(out, value);
+  else writeJson(out, value);
 }

@@ -1,109 +1,27 @@
-import { type ByteBuffer, SHORT_TEXT } from "./byte-buffer.js";
+import type { ByteBuffer } from "./byte-buffer.js";
+import { encodeString } from "./encode-string.js";
+import { StringCache } from "./string-cache.js";
 
-// The one place where a user's text becomes bytes. Line breaks, terminal controls, direction overrides and lone
-// surrogates come out as JSON's escapes in every format, so that text can neither forge a record nor drive a terminal.
-
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
-const SHORT_ESCAPES: Record<number, string> = {
-  8: "\\b",
-  9: "\\t",
-  10: "\\n",
-  12: "\\f",
-  13: "\\r",
-  34: '\\"',
-  92: "\\\\",
-};
+const quoted = new StringCache((out, text) => encodeString(out, text, true));
+const plain = new StringCache((out, text) => encodeString(out, text, false));
+const keys = new StringCache((out, key) => {
+  out.byte(0x2c);
+  encodeString(out, key, true);
+  out.byte(0x3a);
+});
 
 /** Writes a JSON string, with its quotes. */
 export function writeQuoted(out: ByteBuffer, text: string): void {
-  const { length } = text;
-  if (length > SHORT_TEXT) {
-    out.byte(QUOTE);
-    writeLong(out, text, true);
-    return out.byte(QUOTE);
-  }
-  out.reserve(length + 2);
-  const { bytes } = out;
-  let at = out.length;
-  bytes[at++] = QUOTE;
-  for (let index = 0; index < length; index++) {
-    const code = text.charCodeAt(index);
-    if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) {
-      out.length = at;
-      writeEscaping(out, text, index, true);
-      return out.byte(QUOTE);
-    }
-    bytes[at++] = code;
-  }
-  bytes[at] = QUOTE;
-  out.length = at + 1;
+  quoted.write(out, text);
+}
+
+/** Writes `,"key":`. */
+export function writeKey(out: ByteBuffer, key: string): void {
+  keys.write(out, key);
 }
 
 /** Writes text for people to read. Quotes, backslashes and tabs stay as they are. */
 export function writeText(out: ByteBuffer, text: string): void {
   if (typeof text !== "string") throw new TypeError("not a string");
-  if (text.length > SHORT_TEXT) writeLong(out, text, false);
-  else writeEscaping(out, text, 0, false);
-}
-
-/** Lets native code copy the text, and keeps as much of the copy as turns out to need no care. */
-function writeLong(out: ByteBuffer, text: string, quoted: boolean): void {
-  const start = out.length;
-  out.utf8(text);
-  const { view, length: end } = out;
-  let at = start;
-  while (at + 4 <= end && !needsCare(view.getInt32(at, true), quoted)) at += 4;
-  out.length = at;
-  writeEscaping(out, text, at - start, quoted);
-}
-
-/** Whether any of four bytes is a control or not ASCII, or in JSON a quote or a backslash. */
-function needsCare(word: number, quoted: boolean): boolean {
-  // Each term sets the top bit of the bytes that it is after.
-  let marks = word | (word - 0x20202020) | (word + 0x01010101);
-  if (quoted) marks |= ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
-  return (marks & 0x80808080) !== 0;
-}
-
-function writeEscaping(out: ByteBuffer, text: string, from: number, quoted: boolean): void {
-  const { length } = text;
-  out.reserve((length - from) * 6);
-  const { bytes } = out;
-  let at = out.length;
-  for (let index = from; index < length; index++) {
-    const code = text.charCodeAt(index);
-    if (code < 0x7f) {
-      const plain = quoted ? code >= 0x20 && code !== QUOTE && code !== BACKSLASH : code >= 0x20 || code === 9;
-      if (plain) bytes[at++] = code;
-      else at = writeEscape(bytes, at, code);
-    } else if (code <= 0x9f || (code >= 0x2028 && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069)) {
-      at = writeEscape(bytes, at, code);
-    } else if (code < 0x800) {
-      bytes[at++] = 0xc0 | (code >> 6);
-      bytes[at++] = 0x80 | (code & 0x3f);
-    } else if (code < 0xd800 || code > 0xdfff) {
-      bytes[at++] = 0xe0 | (code >> 12);
-      bytes[at++] = 0x80 | ((code >> 6) & 0x3f);
-      bytes[at++] = 0x80 | (code & 0x3f);
-    } else {
-      const point = text.codePointAt(index)!;
-      if (point === code) {
-        at = writeEscape(bytes, at, code);
-        continue;
-      }
-      bytes[at++] = 0xf0 | (point >> 18);
-      bytes[at++] = 0x80 | ((point >> 12) & 0x3f);
-      bytes[at++] = 0x80 | ((point >> 6) & 0x3f);
-      bytes[at++] = 0x80 | (point & 0x3f);
-      index++;
-    }
-  }
-  out.length = at;
-}
-
-function writeEscape(bytes: Uint8Array, at: number, code: number): number {
-  const escape = SHORT_ESCAPES[code] ?? `\\u${code.toString(16).padStart(4, "0")}`;
-  for (let index = 0; index < escape.length; index++) bytes[at++] = escape.charCodeAt(index);
-  return at;
+  plain.write(out, text);
 }

@@ -212,10 +212,19 @@ describe("capture", () => {
       const codeUnits = fc.array(fc.oneof(fc.nat(0x7f), fc.nat(0xffff)), { maxLength: 200, size: "max" });
       const anyText = codeUnits.map((codes) => String.fromCharCode(...codes));
       const longText = fc.tuple(fc.string({ minLength: 41, maxLength: 90 }), anyText).map((parts) => parts.join(""));
-      const check = (value) => {
+      const stack = fc
+        .array(fc.constantFrom("    at f (a.js:1:2)", "\n", '"', "\\", "\x7f", "\x01"), {
+          minLength: 20,
+          maxLength: 60,
+        })
+        .map((parts) => parts.join(""));
+      const decimal = fc.integer().map((n) => n / 1000);
+      // Three times, because a text that repeats is written another way.
+      const check = (one) => {
+        const value = [one, one, one];
         expect(JSON.parse(json()(eventOf("m", { value }))).value).to.deep.equal(JSON.parse(JSON.stringify(value)));
       };
-      fc.assert(fc.property(fc.oneof(fc.jsonValue({ maxDepth: 8 }), anyText, longText), check), {
+      fc.assert(fc.property(fc.oneof(fc.jsonValue({ maxDepth: 8 }), anyText, longText, stack, decimal), check), {
         ...settings,
         numRuns: 2000,
       });
