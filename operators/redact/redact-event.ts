@@ -49,9 +49,10 @@ function redactValues(
   const template = templateOf(event.template!);
   const placeholders = template.parts.filter((part) => typeof part !== "string");
   // In `("password={}", value)` only the template shows that the value is secret.
-  const isSecret = (part: Placeholder): boolean =>
-    !scrub!(`${template.parts[template.parts.indexOf(part) - 1] as string}${PROBE}`).includes(PROBE);
-  const secretSources = scrub ? placeholders.filter(isSecret).map(({ from }) => from) : [];
+  // Text and placeholders come by turns.
+  const isSecret = (_: Placeholder, index: number): boolean =>
+    !scrub!(`${template.parts[2 * index] as string}${PROBE}`).includes(PROBE);
+  const secretSources = [...new Set(scrub ? placeholders.filter(isSecret).map(({ from }) => from) : [])];
 
   const names = secretSources.filter((from) => typeof from === "string");
   if (names.length > 0)

@@ -17,6 +17,8 @@ export class LiveFile {
   private file: OpenFile | undefined = undefined;
   private readonly pace = new CheckPace();
   private truncate: boolean;
+  /** A file that takes the place of a private one must be private too. */
+  private lastMode: number | undefined = undefined;
   /** The header of the next new file, made when first needed. */
   private header: Chunk | undefined = undefined;
 
@@ -50,7 +52,12 @@ export class LiveFile {
       if (this.file?.path === this.path && ((routine && this.pace.maySkipCheck()) || this.file.isAtPath()))
         return this.file;
       this.letGo();
-      this.file = new OpenFile(this.path, this.settings, this.truncate);
+      this.file = new OpenFile(
+        this.path,
+        { ...this.settings, mode: this.settings.mode ?? this.lastMode },
+        this.truncate,
+      );
+      if (this.file.regular) this.lastMode = this.file.permissions;
       this.truncate = false;
       return this.file;
     } catch (error) {

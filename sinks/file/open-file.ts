@@ -38,6 +38,10 @@ export class OpenFile {
     else this.observe(this.identity);
   }
 
+  get permissions(): number {
+    return this.identity.mode & 0o777;
+  }
+
   /** Whether the path still leads to this file. If so, takes note of what others have done to it. */
   isAtPath(): boolean {
     if (!this.regular) return true;

@@ -251,6 +251,13 @@ describe("toRollingFile", () => {
     expect(filesIn(folder).map((name) => fs.statSync(join(folder, name)).mode & 0o777)).to.deep.equal([0o600, 0o600]);
   });
 
+  it("gives a new live file the mode of the one before", async () => {
+    const folder = temporaryFolder();
+    fs.writeFileSync(join(folder, "app.log"), "", { mode: 0o600 });
+    await roll({ maxSize: 1 }, noons(2), { folder });
+    expect(filesIn(folder).map((name) => fs.statSync(join(folder, name)).mode & 0o777)).to.deep.equal([0o600, 0o600]);
+  });
+
   it("keeps appending while a rename fails, says so once, and tries again", async () => {
     const folder = temporaryFolder();
     const rename = injectFault("renameSync", () => {
