@@ -86,10 +86,15 @@ describe("the packed tarball", function () {
       expect(gzipSync(bundle(code, { format: "esm" })).length).to.be.at.most(20_000);
     });
 
-    it("logs, redacts, captures errors, and delivers its batch as the page closes, under a strict CSP", async function () {
-      const executablePath = systemProgram(this, "chromium");
-      const script = bundle(
-        `import * as rxlog from "rxlog"; import { captureConsole } from "rxlog/sources";
+    const departures = {
+      closes: (page) => page.close({ runBeforeUnload: true }),
+      "is left": (page) => page.goto("about:blank"),
+    };
+    for (const [departure, leave] of Object.entries(departures)) {
+      it(`logs, redacts, captures errors, and delivers its batch as the page ${departure}, under a strict CSP`, async function () {
+        const executablePath = systemProgram(this, "chromium");
+        const script = bundle(
+          `import * as rxlog from "rxlog"; import { captureConsole } from "rxlog/sources";
         const { captureCrashes, log, log$, redact, toConsole, toHttp, toOtlp } = (globalThis.everything = rxlog);
         const batch = { time: "1h" };
         log$.pipe(redact(), toConsole(), toHttp("/logs", { batch, gzip: true }), toOtlp({ url: "/otlp", batch })).subscribe();
@@ -98,42 +103,43 @@ describe("the packed tarball", function () {
         log.child("cart").warn("100%c {:.1f}", 1.25, { user: { password: "hunter2" } });
         console.debug("captured");
         setTimeout(() => { Promise.reject(new Error("rejected")); throw new Error("thrown"); });`,
-        { format: "esm" },
-      );
-      const pages = {
-        "/": ["text/html", '<script type="module" src="/app.js"></script>'],
-        "/app.js": ["text/javascript", script],
-      };
-      const { url, requests } = await httpReceiver((response, _, request) => {
-        const [type = "text/plain", body] = pages[request.url] ?? [];
-        response.writeHead(200, { "content-type": type, "content-security-policy": "default-src 'self'" }).end(body);
-      });
-      const browser = await chromium.launch({
-        executablePath,
-        args: ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"],
-      });
-      cleanUps.push(() => browser.close());
-      const page = await (await browser.newContext()).newPage();
-      const printed = [];
-      page.on("console", (message) => printed.push(message));
-      await page.goto(url);
-      await until(() => printed.length >= 4);
-      expect(printed.map((message) => message.type())).to.deep.equal(["warning", "debug", "error", "error"]);
-      expect(await printed[0].args().at(-1).jsonValue()).to.deep.equal({ user: { password: "[Redacted]" } });
+          { format: "esm" },
+        );
+        const pages = {
+          "/": ["text/html", '<script type="module" src="/app.js"></script>'],
+          "/app.js": ["text/javascript", script],
+        };
+        const { url, requests } = await httpReceiver((response, _, request) => {
+          const [type = "text/plain", body] = pages[request.url] ?? [];
+          response.writeHead(200, { "content-type": type, "content-security-policy": "default-src 'self'" }).end(body);
+        });
+        const browser = await chromium.launch({
+          executablePath,
+          args: ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"],
+        });
+        cleanUps.push(() => browser.close());
+        const page = await (await browser.newContext()).newPage();
+        const printed = [];
+        page.on("console", (message) => printed.push(message));
+        await page.goto(url);
+        await until(() => printed.length >= 4);
+        expect(printed.map((message) => message.type())).to.deep.equal(["warning", "debug", "error", "error"]);
+        expect(await printed[0].args().at(-1).jsonValue()).to.deep.equal({ user: { password: "[Redacted]" } });
 
-      const posts = () => requests.filter(({ method }) => method === "POST");
-      expect(posts()).to.be.empty;
-      await page.close({ runBeforeUnload: true });
-      await until(() => posts().length === 2);
-      const records = linesOf(posts().find((post) => post.url === "/logs").body).map((line) => JSON.parse(line));
-      expect(records.map(({ msg, err }) => err?.message ?? msg)).to.deep.equal([
-        "100%c 1.2",
-        "captured",
-        "thrown",
-        "rejected",
-      ]);
-      expect(records[0].site.file).to.equal(`${url}/app.js`);
-      expect(JSON.stringify(posts())).not.to.include("hunter2");
-    });
+        const posts = () => requests.filter(({ method }) => method === "POST");
+        expect(posts()).to.be.empty;
+        await leave(page);
+        await until(() => posts().length === 2);
+        const records = linesOf(posts().find((post) => post.url === "/logs").body).map((line) => JSON.parse(line));
+        expect(records.map(({ msg, err }) => err?.message ?? msg)).to.deep.equal([
+          "100%c 1.2",
+          "captured",
+          "thrown",
+          "rejected",
+        ]);
+        expect(records[0].site.file).to.equal(`${url}/app.js`);
+        expect(JSON.stringify(posts())).not.to.include("hunter2");
+      });
+    }
   });
 });

@@ -42,11 +42,17 @@ export class OpenFile {
     return this.identity.mode & 0o777;
   }
 
+  /** What the path leads to, if that is still this file. */
+  statAtPath(): fs.Stats | undefined {
+    const stats = fs.statSync(this.path, { throwIfNoEntry: false });
+    return stats && isSameFile(stats, this.identity) ? stats : undefined;
+  }
+
   /** Whether the path still leads to this file. If so, takes note of what others have done to it. */
   isAtPath(): boolean {
     if (!this.regular) return true;
-    const stats = fs.statSync(this.path, { throwIfNoEntry: false });
-    if (!stats || !isSameFile(stats, this.identity)) return false;
+    const stats = this.statAtPath();
+    if (!stats) return false;
     this.seenSize = stats.size;
     if (this.writesUnderWay > 0) this.size = Math.max(this.size, stats.size);
     else if (stats.size !== this.size) this.observe(stats);

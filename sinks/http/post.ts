@@ -1,4 +1,5 @@
 import { errorCode } from "../../src/runtime/error-code.js";
+import { isPageLeaving } from "../shipping/page-exit.js";
 import { TransientError } from "../shipping/retry.js";
 
 export type HeaderValues = Readonly<Record<string, string>>;
@@ -65,7 +66,7 @@ export async function post(endpoint: Endpoint, body: Body, signal: AbortSignal):
 
   let bytes = (typeof body === "string" ? new TextEncoder().encode(body) : body) as Uint8Array<ArrayBuffer>;
   // A page that is closing does not live to see compression finish.
-  if (endpoint.gzip && !(inBrowser() && document.visibilityState === "hidden")) {
+  if (endpoint.gzip && !isPageLeaving()) {
     bytes = new Uint8Array(
       await new Response(new Blob([bytes]).stream().pipeThrough(new CompressionStream("gzip"))).arrayBuffer(),
     );

@@ -1,10 +1,13 @@
 import { releaseAll } from "../../src/lifecycle/holders.js";
 import { afterRealDelay } from "../../src/runtime/real-timers.js";
 
+let leaving = false;
+
+/** True for the rest of the task in which the page was hidden. `pagehide` can come while it still counts as visible. */
+export const isPageLeaving = (): boolean => leaving;
+
 /** In a browser, tells a sink that the page has been hidden, which may be the last that it hears. */
 export class PageExit {
-  /** True for the rest of the task in which the page was hidden. */
-  leaving = false;
   private readonly waiting = new Set<() => void>();
 
   constructor() {
@@ -15,7 +18,7 @@ export class PageExit {
   /** Settles as `work` does, or when the page is hidden. A failure after that goes to `onLateFailure`. */
   unlessLeaving(work: Promise<void>, onLateFailure: (error: unknown) => void): Promise<void> {
     return new Promise((resolve, reject) => {
-      if (this.leaving) resolve();
+      if (leaving) resolve();
       else this.waiting.add(resolve);
       work.then(
         () => (this.waiting.delete(resolve), resolve()),
@@ -31,8 +34,8 @@ export class PageExit {
 
   private readonly onChange = ({ type }: Event): void => {
     if (type !== "pagehide" && document.visibilityState !== "hidden") return;
-    this.leaving = true;
-    afterRealDelay(0, () => (this.leaving = false));
+    leaving = true;
+    afterRealDelay(0, () => (leaving = false));
     for (const resolve of this.waiting) resolve();
     this.waiting.clear();
     releaseAll();

@@ -8,7 +8,7 @@ import { IdleSignal } from "../../src/lifecycle/idle-signal.js";
 import { afterRealDelay } from "../../src/runtime/real-timers.js";
 import { DEFAULT_CAPACITY } from "../queue-options.js";
 import type { Outlet } from "../sink.js";
-import { PageExit } from "./page-exit.js";
+import { isPageLeaving, PageExit } from "./page-exit.js";
 import { Retrier, TransientError } from "./retry.js";
 import type { ShippingSettings } from "./shipping-options.js";
 import type { Parcel, Transport } from "./transport.js";
@@ -99,7 +99,7 @@ export function shippingOutlet<P extends Parcel>(
     lingers: true,
     write(event) {
       input.next(transport.encode(event));
-      if (page.leaving) void Promise.resolve().then(() => releaseAll());
+      if (isPageLeaving()) void Promise.resolve().then(() => releaseAll());
     },
     release: () => retrier.hurry(),
     pending: () => (state === "closing" ? closed.wait() : undefined),

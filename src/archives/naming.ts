@@ -7,6 +7,8 @@ export interface Archive {
   readonly compressed: boolean;
   /** Its place among the others: compared number by number, the oldest is the lowest. */
   readonly order: readonly number[];
+  /** Whether it still has the name that it had as a live file. */
+  readonly wasLive?: boolean;
 }
 
 /** How a rolling file and its archives are named. These names are stored data: every release must go on reading them. */

@@ -74,7 +74,10 @@ export function timedNaming(pattern: string, zone: Zone): Naming {
     moves: true,
     livePath,
     list(time) {
-      const all = archivesAmong(candidates(), orderOf);
+      const all = archivesAmong(candidates(), orderOf).map((each) => ({
+        ...each,
+        wasLive: each.order.at(-1) === Infinity,
+      }));
       if (time === Infinity) return all;
       const live = livePath(time);
       const limit = orderOf(live, live)!;

@@ -17,6 +17,9 @@ const UNMEASURED_LENGTH = 2048;
 /** What a top-level string may keep when the event is full, so that one huge field does not silence its neighbours. */
 const LEAST_STRING_SIZE = 256;
 
+/** How often in a row a value may be replaced, as by a `toJSON` whose result has a `toJSON`. */
+const MAX_REPLACEMENTS = 16;
+
 /** The chain of objects that a value lies inside. */
 interface Path {
   readonly holder: object;
@@ -99,10 +102,10 @@ export class Capture {
   /** Captures what stands in for `path.holder`, at the holder's own depth. */
   private replacement(value: unknown, path: Path): Value {
     if (value === path.holder) return this.object(path.holder, path.outer, true);
-    // An endless run of replacements adds no depth, so it is the size that ends it.
-    this.size += 64 * VALUE_SIZE;
-    if (this.size > this.settings.eventSize && typeof value === "object" && value !== null) return this.cut(1);
-    return this.value(value, { ...path, depth: path.depth - 1 });
+    // A replacement adds no depth, so an endless run of them has a limit of its own.
+    let run = 0;
+    for (let outer = path.outer; outer?.depth === path.depth - 1; outer = outer.outer) run++;
+    return run > MAX_REPLACEMENTS ? this.cut(1) : this.value(value, { ...path, depth: path.depth - 1 });
   }
 
   private isSurelyShort({ length }: string): boolean {

@@ -1,11 +1,11 @@
 import fs from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { familyOf } from "../archives/log-family.js";
+import { LogFile, unzipped } from "../archives/log-file.js";
 import { GZIP } from "../archives/naming.js";
 import { isTimed } from "../archives/timed-naming.js";
 import { errorCode } from "../runtime/error-code.js";
 import type { LineParser } from "./line-parser.js";
-import { LogFile, unzipped } from "./log-file.js";
 
 const POLL_INTERVAL = 100;
 

@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { concat, merge, Observable } from "rxjs";
 import { familyOf, inOrderOfAge } from "../archives/log-family.js";
+import { LogFile, unzipped } from "../archives/log-file.js";
 import type { LogEvent } from "../events/log-event.js";
 import { reportFailure } from "../lifecycle/diagnostics.js";
 import { readOptions, readValue } from "../options/read-options.js";
@@ -9,7 +10,6 @@ import { aBoolean, accepting, listOf } from "../options/rule.js";
 import { errorCode } from "../runtime/error-code.js";
 import { followFile, openArchive } from "./follow-file.js";
 import { LineParser } from "./line-parser.js";
-import { LogFile, unzipped } from "./log-file.js";
 
 type Chunks = AsyncIterable<Uint8Array | string>;
 

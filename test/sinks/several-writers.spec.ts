@@ -56,17 +56,29 @@ describe("several writers on one rolling path", () => {
     expectEachOnce(folder, 600);
   });
 
-  it("a writer that stalls until its file has been compressed and removed writes its lines again", async () => {
-    const folder = temporaryFolder();
-    const other = program(writer(folder, 2, 1, { rotateOnStart: true }));
-    await runProgram(`import { execFileSync } from "node:child_process"; import fs from "node:fs";
-      log$.pipe(toRollingFile("${folder}/app.log", { compress: true })).subscribe();
-      log.error({ n: 0 });
-      const { writeSync } = fs;
-      fs.writeSync = (...args) => { fs.writeSync = writeSync; execFileSync(process.execPath, ["${other}"]); return writeSync(...args); };
-      log.error({ n: 1 });`);
-    expect(numbersOf(allLines(folder))).to.deep.equal([0, 2, 1]);
-  });
+  const dieAtRemoval = (before) => `const { unlinkSync } = fs;
+    fs.unlinkSync = (path) => { if (!String(path).endsWith(".log")) return unlinkSync(path); ${before}; process.kill(process.pid, "SIGKILL"); };`;
+  const fates = {
+    "and removed": "",
+    "by a writer that dies before removing it": dieAtRemoval(""),
+    "by a writer that dies just after removing it": dieAtRemoval("unlinkSync(path)"),
+  };
+  for (const [fate, fault] of Object.entries(fates)) {
+    it(`a writer that stalls until its file has been compressed ${fate} writes its lines again`, async () => {
+      const folder = temporaryFolder();
+      const other = program(
+        `import fs from "node:fs"; ${fault} ${writer(folder, 2, 1, { rotateOnStart: true, flush: "always" })}`,
+      );
+      await runProgram(`import { spawnSync } from "node:child_process"; import fs from "node:fs";
+        log$.pipe(toRollingFile("${folder}/app.log", { compress: true })).subscribe();
+        log.error({ n: 0 });
+        const { writeSync } = fs;
+        fs.writeSync = (...args) => { fs.writeSync = writeSync; spawnSync(process.execPath, ["${other}"]); return writeSync(...args); };
+        log.error({ n: 1 });`);
+      await runProgram(writer(folder, 0, 0));
+      expectEachOnce(folder, 3);
+    });
+  }
 
   it("a writer that is killed in mid-rotation blocks nobody", async () => {
     const folder = temporaryFolder();

@@ -167,6 +167,11 @@ describe("capture", () => {
       });
     }
 
+    it("charges a Date or a toJSON for its result only", () => {
+      const rows = range(1000).map(() => range(10).map(() => new Date(0)));
+      expect(JSON.stringify(captured(rows))).to.equal(JSON.stringify(rows));
+    });
+
     it("says how much is missing, and keeps characters whole", () => {
       const { log, events } = pipeline([], { limits: { entries: 3, stringSize: 9, depth: 1 } });
       log.info("😀😀😀", { list: [1, 2, 3, 4, 5], deep: { inner: { a: 1 } } });

@@ -1,20 +1,19 @@
 import fs from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { promisify } from "node:util";
+import { LogFile } from "../../../src/archives/log-file.js";
 import { type Archive, GZIP, namesIn, type Naming } from "../../../src/archives/naming.js";
 import { builtin } from "../../../src/runtime/builtin.js";
 import { errorCode } from "../../../src/runtime/error-code.js";
 import { afterRealDelay, realDate } from "../../../src/runtime/real-timers.js";
 import { shared } from "../../../src/runtime/shared.js";
-import { isSameFile, readRange, syncFolder } from "../open-file.js";
+import { isSameFile, syncFolder } from "../open-file.js";
 import type { FolderLock } from "./folder-lock.js";
 import { hasEnded, thisOwner } from "./owner.js";
 import { seal } from "./seal.js";
 
 /** A temporary file that has not grown for this long has lost its writer. */
 const STALE_AFTER = 60_000;
-
-const BLOCK = 2 ** 20;
 
 /** The temporary files that this thread is writing. */
 const active = shared("compressing", () => new Set<string>());
@@ -30,28 +29,28 @@ export class Compressor {
 
   /** Returns the path of the compressed archive, or `undefined` if another writer has taken it on or removed it. */
   async compress({ path }: Archive): Promise<string | undefined> {
-    let source: number;
+    let source: LogFile;
     try {
-      source = fs.openSync(path, fs.constants.O_RDWR | fs.constants.O_APPEND);
+      source = new LogFile(path, fs.constants.O_RDWR | fs.constants.O_APPEND);
     } catch (error) {
       if (errorCode(error) === "ENOENT") return undefined;
       throw error;
     }
     try {
-      const stats = fs.fstatSync(source);
+      const { stats } = source;
       if (this.sweep().includes(String(stats.ino))) return undefined;
       const { folder, name } = this.naming.home;
       const temporary = (this.temporary = join(folder, `.${name}.${stats.ino}.${thisOwner()}.tmp`));
       active.add(temporary);
-      await gzipInto(temporary, source, stats);
+      await gzipInto(temporary, source);
       let result: string | undefined;
-      const finish = (): void => void (result = this.temporary && this.replace(source, stats, temporary));
+      const finish = (): void => void (result = this.temporary && this.replace(source, temporary));
       while (!this.lock.run(finish))
         await new Promise<void>((resolve) => afterRealDelay(100, resolve, { keepAlive: true }));
       return result;
     } finally {
       this.abandon();
-      fs.closeSync(source);
+      source.close();
     }
   }
 
@@ -77,47 +76,41 @@ export class Compressor {
     });
   }
 
-  private replace(source: number, stats: fs.Stats, temporary: string): string | undefined {
+  /** The steps are in such an order that a crash after any of them leaves each line in one archive. */
+  private replace({ descriptor, stats, position }: LogFile, temporary: string): string | undefined {
     // It is looked up again because shifted names move.
     const isSource = ({ path, compressed }: Archive): boolean => {
       const found = compressed ? undefined : fs.statSync(path, { throwIfNoEntry: false });
       return found !== undefined && isSameFile(found, stats);
     };
-    const path = this.naming.list(Infinity).find(isSource)?.path;
-    if (path === undefined) return undefined;
+    const archive = this.naming.list(Infinity).find(isSource);
+    if (!archive) return undefined;
+    const { path } = archive;
 
-    // A twin is from a run that ended at this very step, unless a late writer has made the same name anew.
-    const twin = fs.statSync(path + GZIP, { throwIfNoEntry: false });
-    const nameIsTaken = this.naming.moves && twin && Math.abs(twin.mtimeMs - stats.mtimeMs) > 1;
-    const target = (nameIsTaken ? this.naming.makeRoom(path, stats.mtimeMs) : path) + GZIP;
-
-    const late = readRange(source, stats.size);
-    appendMember(temporary, late);
+    // A late writer may still take a name with a time in it for its live file, so it is moved out of reach first.
+    const sealed = archive.wasLive ? this.naming.makeRoom(path, stats.mtimeMs) : path;
+    if (sealed !== path) fs.renameSync(path, sealed);
+    const late = seal(descriptor, position);
+    // A gzip file may hold several members, which read back as one.
+    if (late.length > 0) fs.appendFileSync(temporary, builtin("zlib")!.gzipSync(late));
     fs.utimesSync(temporary, stats.atimeMs / 1000, stats.mtimeMs / 1000);
-    fs.renameSync(temporary, target);
-    syncFolder(this.naming.home.folder);
-    fs.unlinkSync(path);
-    appendMember(target, seal(source, stats.size + late.length));
-    return target;
+    fs.renameSync(temporary, sealed + GZIP);
+    syncFolder(dirname(sealed));
+    fs.unlinkSync(sealed);
+    if (fs.existsSync(path + GZIP)) return sealed + GZIP;
+    fs.renameSync(sealed + GZIP, path + GZIP);
+    return path + GZIP;
   }
 }
 
-async function gzipInto(path: string, source: number, { size, mode }: fs.Stats): Promise<void> {
-  async function* blocks(): AsyncGenerator<Buffer> {
-    for (let at = 0; at < size;) {
-      const block = Buffer.allocUnsafe(Math.min(BLOCK, size - at));
-      const { bytesRead } = await promisify(fs.read)(source, block, 0, block.length, at);
-      if (bytesRead === 0) throw new Error("an archive shrank while it was being compressed");
-      at += bytesRead;
-      yield block.subarray(0, bytesRead);
-    }
-  }
+async function gzipInto(path: string, source: LogFile): Promise<void> {
+  const { mode } = source.stats;
   const output = fs.openSync(path, "w", mode);
   try {
     fs.fchmodSync(output, mode);
     await builtin("stream")!.promises.pipeline(
-      blocks,
-      builtin("zlib")!.createGzip({ chunkSize: BLOCK / 4 }),
+      source.unread(),
+      builtin("zlib")!.createGzip({ chunkSize: 2 ** 16 }),
       async (parts) => {
         for await (const part of parts) await promisify(fs.writeFile)(output, part as Buffer);
       },
@@ -126,9 +119,4 @@ async function gzipInto(path: string, source: number, { size, mode }: fs.Stats):
   } finally {
     fs.closeSync(output);
   }
-}
-
-/** A gzip file may hold several members, which read back as one. */
-function appendMember(path: string, bytes: Buffer): void {
-  if (bytes.length > 0) fs.appendFileSync(path, builtin("zlib")!.gzipSync(bytes));
 }

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { promisify } from "node:util";
 import { constants, createGunzip, gunzipSync } from "node:zlib";
-import { SEAL } from "../archives/seal-mark.js";
+import { SEAL } from "./seal-mark.js";
 
 const BLOCK = 64 * 1024;
 
@@ -12,16 +12,20 @@ const HEAD = 2048;
 /** An open log file, which is read on from where the last read ended. */
 export class LogFile {
   readonly stats: fs.Stats;
-  private readonly descriptor: number;
+  readonly descriptor: number;
   /** Its modification time when it was last seen with a name. A seal changes that time later. */
   lastWritten: number;
-  private position = 0;
+  /** How far it has been read. */
+  position = 0;
   private sealed = false;
   /** The start of what has been read. */
   private start = Buffer.alloc(0);
 
-  constructor(readonly path: string) {
-    this.descriptor = fs.openSync(path, "r");
+  constructor(
+    readonly path: string,
+    flags: string | number = "r",
+  ) {
+    this.descriptor = fs.openSync(path, flags);
     this.stats = fs.fstatSync(this.descriptor);
     this.lastWritten = this.stats.mtimeMs;
     if (!this.stats.isDirectory()) return;
@@ -29,7 +33,7 @@ export class LogFile {
     throw Object.assign(new Error(`EISDIR: ${path} is a folder`), { code: "EISDIR" });
   }
 
-  /** The bytes that have not been read yet. */
+  /** The bytes that have not been read yet, up to any seal. */
   async *unread(): AsyncGenerator<Buffer> {
     while (!this.sealed) {
       const block = Buffer.allocUnsafe(BLOCK);
