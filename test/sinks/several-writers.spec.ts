@@ -75,7 +75,7 @@ describe("several writers on one rolling path", () => {
         const { writeSync } = fs;
         fs.writeSync = (...args) => { fs.writeSync = writeSync; spawnSync(process.execPath, ["${other}"]); return writeSync(...args); };
         log.error({ n: 1 });`);
-      await runProgram(writer(folder, 0, 0));
+      await runProgram(writer(folder, 0, 0, { maxFiles: 9 }));
       expectEachOnce(folder, 3);
     });
   }
