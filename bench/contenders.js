@@ -57,12 +57,13 @@ export const contenders = {
 
   async LogTape(path) {
     const { configure, dispose, getLogger, jsonLinesFormatter } = await import("@logtape/logtape");
-    const { getFileSink } = await import("@logtape/file");
+    // Its plain file sink syncs to the disk as it goes, which no other contender does.
+    const { getStreamFileSink } = await import("@logtape/file");
     const loggers = [
       { category: "app", lowestLevel: "info", sinks: ["file"] },
       { category: ["logtape", "meta"], sinks: [] },
     ];
-    await configure({ sinks: { file: getFileSink(path, { formatter: jsonLinesFormatter }) }, loggers });
+    await configure({ sinks: { file: getStreamFileSink(path, { formatter: jsonLinesFormatter }) }, loggers });
     const log = getLogger("app");
     return messageFirst(log, (fields) => log.with(fields), dispose);
   },

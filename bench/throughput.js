@@ -11,8 +11,9 @@ for (const name of names) {
   const { title, events, writes = true, redact } = workloads[name];
   function time(contender) {
     if (redact && !/rxlog|pino/.test(contender)) return NaN;
-    // The slow ones get fewer events, which still take them longer.
-    const count = /rxlog|fastest/.test(contender) ? events : events / (writes ? 8 : 200);
+    // The slow ones get fewer events, which take them about as long.
+    const fewer = !writes ? events / 500 : contender.includes("pino") ? events / 8 : 30_000;
+    const count = /rxlog|fastest/.test(contender) ? events : fewer;
     return measure("run-workload.js", [contender, name, count], writes ? count : 0).ns;
   }
   const rounds = inRounds(() => [time("rxlog"), ...peers.map(time)]);
