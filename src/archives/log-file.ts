@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { promisify } from "node:util";
 import { constants, createGunzip, gunzipSync } from "node:zlib";
+import { errorCode } from "../runtime/error-code.js";
 import { SEAL } from "./seal-mark.js";
 
 const BLOCK = 64 * 1024;
@@ -92,6 +93,16 @@ export class LogFile {
   private read(length: number): Buffer {
     const bytes = Buffer.allocUnsafe(length);
     return bytes.subarray(0, fs.readSync(this.descriptor, bytes, 0, length, 0));
+  }
+}
+
+/** Opens a log file, unless rotation or retention has just taken it away. */
+export function openIfPresent(path: string, flags?: string | number): LogFile | undefined {
+  try {
+    return new LogFile(path, flags);
+  } catch (error) {
+    if (errorCode(error) === "ENOENT") return undefined;
+    throw error;
   }
 }
 

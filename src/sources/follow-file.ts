@@ -1,10 +1,9 @@
 import fs from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { familyOf } from "../archives/log-family.js";
-import { LogFile, unzipped } from "../archives/log-file.js";
+import { LogFile, openIfPresent, unzipped } from "../archives/log-file.js";
 import { GZIP } from "../archives/naming.js";
 import { isTimed } from "../archives/timed-naming.js";
-import { errorCode } from "../runtime/error-code.js";
 import type { LineParser } from "./line-parser.js";
 
 const POLL_INTERVAL = 100;
@@ -48,7 +47,7 @@ export async function followFile(
     while (!signal.aborted) {
       if (file.rewindIfTruncated()) parser.end();
       await read(file.unread());
-      const next = open(path === file.path ? path : familyOf(path).live);
+      const next = openIfPresent(path === file.path ? path : familyOf(path).live);
       if (!next || next.stats.ino === file.stats.ino) {
         next?.close();
         await delay(POLL_INTERVAL, undefined, { signal });
@@ -66,15 +65,6 @@ export async function followFile(
     }
   } finally {
     file.close();
-  }
-}
-
-function open(path: string): LogFile | undefined {
-  try {
-    return new LogFile(path);
-  } catch (error) {
-    if (errorCode(error) === "ENOENT") return undefined;
-    throw error;
   }
 }
 
@@ -97,5 +87,5 @@ function newerThan(file: LogFile | undefined, archives: string[]): string[] {
 
 /** Opens an archive, even if it has been compressed since it was listed. */
 export function openArchive(path: string): LogFile | undefined {
-  return open(path) ?? open(path + GZIP);
+  return openIfPresent(path) ?? openIfPresent(path + GZIP);
 }

@@ -1,10 +1,9 @@
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { LogFile } from "../../../src/archives/log-file.js";
+import { type LogFile, openIfPresent } from "../../../src/archives/log-file.js";
 import { type Archive, GZIP, namesIn, type Naming } from "../../../src/archives/naming.js";
 import { builtin } from "../../../src/runtime/builtin.js";
-import { errorCode } from "../../../src/runtime/error-code.js";
 import { afterRealDelay, realDate } from "../../../src/runtime/real-timers.js";
 import { shared } from "../../../src/runtime/shared.js";
 import { isSameFile, syncFolder } from "../open-file.js";
@@ -29,13 +28,8 @@ export class Compressor {
 
   /** Returns the path of the compressed archive, or `undefined` if another writer has taken it on or removed it. */
   async compress({ path }: Archive): Promise<string | undefined> {
-    let source: LogFile;
-    try {
-      source = new LogFile(path, fs.constants.O_RDWR | fs.constants.O_APPEND);
-    } catch (error) {
-      if (errorCode(error) === "ENOENT") return undefined;
-      throw error;
-    }
+    const source = openIfPresent(path, fs.constants.O_RDWR | fs.constants.O_APPEND);
+    if (!source) return undefined;
     try {
       const { stats } = source;
       if (this.sweep().includes(String(stats.ino))) return undefined;
