@@ -27,8 +27,10 @@ export function measure(script, args, lines) {
 export function requireLines(folder, expected, what) {
   let lines = 0;
   for (const name of fs.readdirSync(folder)) {
-    const bytes = fs.readFileSync(join(folder, name));
-    for (let at = bytes.indexOf(10); at >= 0; at = bytes.indexOf(10, at + 1)) lines++;
+    const [descriptor, block] = [fs.openSync(join(folder, name)), Buffer.alloc(2 ** 20)];
+    for (let bytes; (bytes = block.subarray(0, fs.readSync(descriptor, block))).length > 0;)
+      for (let at = bytes.indexOf(10); at >= 0; at = bytes.indexOf(10, at + 1)) lines++;
+    fs.closeSync(descriptor);
   }
   if (lines !== expected) throw new Error(`${what} wrote ${lines} lines, not ${expected}`);
 }

@@ -1,6 +1,5 @@
 // Usage: [ROUNDS=5] node bench/others.js [section...]
 import { execFileSync, spawnSync } from "node:child_process";
-import fs from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { inFolder, inRounds, measure, median, printHeader, printRow, requireLines, times } from "./harness.js";
@@ -20,21 +19,6 @@ function compare(title, unit, ours, other, describe) {
 
 const rate = (ours, other) => other / ours;
 const cost = (ours, other) => ours / other;
-
-/** Runs a command that prints a log into a file, and returns its milliseconds and its peak memory in MB. */
-function print(script, input, lines) {
-  return inFolder((folder) => {
-    const report =
-      'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS / 1024))';
-    const stdio = [fs.openSync(input, "r"), fs.openSync(join(folder, "out"), "w"), "pipe"];
-    const started = performance.now();
-    const { stderr } = spawnSync(process.execPath, ["--import", report, ...script], { stdio });
-    const ms = performance.now() - started;
-    stdio.slice(0, 2).forEach((descriptor) => fs.closeSync(descriptor));
-    requireLines(folder, lines, script[0]);
-    return { ms, memory: Number(stderr) };
-  });
-}
 
 const sections = {
   spdlog: () =>
@@ -139,22 +123,6 @@ const sections = {
       );
     }
   },
-
-  command: () =>
-    inFolder((folder) => {
-      const [input, lines] = [join(folder, "in.log"), 750_000];
-      const line = (n) =>
-        `{"time":"${new Date(1772357400000 + n * 7).toISOString()}","level":"info","logger":"http","msg":"request completed","id":${n},"user":"alice","ms":12.5,"cached":true}\n`;
-      fs.writeFileSync(input, Array.from({ length: lines }, (_, n) => line(n)).join(""));
-      const ours = print([at("../dist/node/cli.js")], input, lines);
-      const theirs = print([at("peers/node_modules/pino-pretty/bin.js"), "--singleLine"], input, lines);
-      const title = `the command, on a ${(fs.statSync(input).size / 1e6).toFixed(0)} MB log`;
-      printRow(
-        title,
-        `${(ours.ms / 1000).toFixed(1)} s, ${ours.memory.toFixed(0)} MB`,
-        `${times([theirs.ms / ours.ms])} the rate of pino-pretty`,
-      );
-    }),
 };
 
 printHeader("Measure", "rxlog", "Beside");

@@ -15,6 +15,7 @@ import { readOverrides } from "./overrides.js";
 import { RunningConfig } from "./running-config.js";
 import { versionOf, watchFile } from "./watch-file.js";
 import { PATTERN_RULES, type PatternOptions } from "../src/formats/pattern/pattern.js";
+import { anEncoding } from "../src/options/encoding.js";
 
 export interface ConfigureOptions<Parts extends OwnParts = OwnParts> {
   /** `log` by default. */
@@ -36,17 +37,6 @@ export interface Configuration extends Subscription {
 }
 
 type NamesOf<Parts extends OwnParts> = { [Kind in keyof Parts]: keyof Parts[Kind] & string }[keyof Parts] & string;
-
-export const anEncoding: Rule<string> = {
-  allowed: 'an encoding such as "windows-1251" or "gbk"',
-  read(value) {
-    try {
-      return new TextDecoder(String(value)).encoding;
-    } catch {
-      return undefined;
-    }
-  },
-};
 
 const OWNER = "configure";
 

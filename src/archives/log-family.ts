@@ -1,11 +1,11 @@
 import fs from "node:fs";
-import { resolve } from "node:path";
+import { join, parse, resolve } from "node:path";
 import { aTimePattern } from "../time/strftime.js";
 import { LOCAL } from "../time/zone.js";
 import { ifAllowed } from "./descriptors.js";
 import { type ArchiveStyle, fixedNaming, STYLES } from "./fixed-naming.js";
 import { openIfPresent } from "./log-file.js";
-import { type Archive, compareOrder } from "./naming.js";
+import { type Archive, compareOrder, escapeRegExp, namesIn } from "./naming.js";
 import { isTimed, resolvePattern, timedNaming } from "./timed-naming.js";
 
 /** The archives of a rolling log, oldest first, and its live file. */
@@ -25,13 +25,34 @@ export function familyOf(path: string): Family {
   const styles = Object.keys(STYLES) as ArchiveStyle[];
   return {
     live: path,
-    archives: styles.flatMap((style) => distinct(fixedNaming(real, style, LOCAL).list(Infinity))),
+    archives: [
+      ...datedByLogrotate(real),
+      ...styles.flatMap((style) => distinct(fixedNaming(real, style, LOCAL).list(Infinity))),
+    ],
   };
+}
+
+/** What logrotate's `dateext` puts after a name, or before its extension. */
+const DATE_EXTENSION = String.raw`-\d{4}-?\d\d-?\d\d(?:-?\d{2,10})?`;
+
+function datedByLogrotate(path: string): string[] {
+  const { dir, name, ext } = parse(path);
+  const [stem, ending] = [name, ext].map(escapeRegExp);
+  const form = new RegExp(`^${stem}(?:${ending}${DATE_EXTENSION}|${DATE_EXTENSION}${ending})(?:\\.gz)?$`);
+  const names = ifAllowed(() => namesIn(dir).filter((each) => form.test(each))) ?? [];
+  // While one is being compressed, it is there twice.
+  return names
+    .filter((each) => !(each.endsWith(".gz") && names.includes(each.slice(0, -3))))
+    .sort()
+    .map((each) => join(dir, each));
 }
 
 /** Puts paths into their order of age if they are all of one rolling log, as a shell's `app*` does not. */
 export function inOrderOfAge(paths: readonly string[]): readonly string[] {
-  const live = paths[0]?.replace(/\.gz$/, "").replace(/(?:\.\d{4}-\d\d-\d\d\.\d+|_\d{2,7})(?=\.\w+$|$)|\.\d{1,7}$/, "");
+  const live = paths[0]
+    ?.replace(/\.gz$/, "")
+    .replace(/(?:\.\d{4}-\d\d-\d\d\.\d+|_\d{2,7})(?=\.\w+$|$)|\.\d{1,7}$/, "")
+    .replace(new RegExp(DATE_EXTENSION + "(?=\\.\\w+$|$)"), "");
   if (live === undefined || paths.length === 1) return paths;
   const order = [...familyOf(live).archives, resolve(live)];
   const place = (path: string): number => order.indexOf(resolve(path));

@@ -6,7 +6,9 @@ import { closingOnError } from "./descriptors.js";
 import { errorCode } from "../runtime/error-code.js";
 import { SEAL } from "./seal-mark.js";
 
-const BLOCK = 64 * 1024;
+const BLOCK = 256 * 1024;
+
+const readAsync = promisify(fs.read);
 
 /** How much of its start tells one log file from another, compressed or not. */
 const HEAD = 2048;
@@ -22,7 +24,7 @@ export class LogFile {
   /** Whether a read has met the mark with which release 1 ended an archive. */
   sealed = false;
   /** The start of what has been read. */
-  private start = Buffer.alloc(0);
+  private start: Buffer = Buffer.alloc(0);
 
   constructor(
     readonly path: string,
@@ -40,7 +42,7 @@ export class LogFile {
   async *unread(): AsyncGenerator<Buffer> {
     while (!this.sealed) {
       const block = Buffer.allocUnsafe(BLOCK);
-      const { bytesRead } = await promisify(fs.read)(
+      const { bytesRead } = await readAsync(
         this.descriptor,
         block,
         0,
@@ -62,6 +64,21 @@ export class LogFile {
     }
   }
 
+  /** Has reading start at an offset. */
+  skipTo(offset: number): void {
+    if (offset > 0) [this.position, this.start] = [offset, this.read(Math.min(offset, HEAD))];
+  }
+
+  /** Whether another file starts as this one did when it was read. */
+  startedAs(other: LogFile): boolean {
+    return this.start.length > 0 && other.head().subarray(0, this.start.length).equals(this.start);
+  }
+
+  /** Whether it has no name any longer. */
+  isDeleted(): boolean {
+    return this.current().nlink === 0;
+  }
+
   /** Starts again if the file has been emptied since the last read, and returns whether it has. */
   rewindIfTruncated(): boolean {
     const { nlink, mtimeMs } = this.current();
@@ -78,7 +95,7 @@ export class LogFile {
     return other.current().nlink === 0 && other.head().length > 0 && this.head().equals(other.head());
   }
 
-  private wasTruncated(): boolean {
+  wasTruncated(): boolean {
     return (
       this.stats.isFile() && (this.current().size < this.position || !this.read(this.start.length).equals(this.start))
     );

@@ -18,9 +18,11 @@ export function assignFields(target: DraftFields, source: Fields): DraftFields {
 
 /** The field of this name, or else the value at this dotted path. */
 export function fieldAt(fields: Fields, name: string): Value {
-  if (Object.hasOwn(fields, name)) return fields[name];
-  let value: Value = fields;
-  for (const key of name.split(".")) {
+  return Object.hasOwn(fields, name) ? fields[name] : valueAt(fields, name.split("."));
+}
+
+export function valueAt(value: Value, path: readonly string[]): Value {
+  for (const key of path) {
     if (typeof value !== "object" || value === null || !Object.hasOwn(value, key)) return undefined;
     value = (value as Fields)[key];
   }

@@ -50,6 +50,8 @@ export interface LogEvent {
   readonly site?: Site;
   /** The worker thread that logged it. Absent on the main thread. */
   readonly thread?: Thread;
+  /** The parts that a line which was read did not have. Its `time` is then that of the line before, or 0, and its `level` info. */
+  readonly lacks?: readonly ("time" | "level")[];
 }
 
 /** What a sink takes: an event, or an array of them such as `batch` emits. */

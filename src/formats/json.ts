@@ -99,6 +99,7 @@ export function json(options: JsonOptions = {}): Format {
       head.time = event.time;
     }
     const ownLevel = shape.ownLevel?.(fields);
+    const start = out.length;
     if (ownLevel === undefined) out.append(head.bytes);
     else out.utf8(`{${entry(keys.level, ownLevel)}${head.bytes.text().replace(/^[^,]*/, "")}`);
     if (logger !== "") writeText(out, loggerKey, logger);
@@ -122,7 +123,25 @@ export function json(options: JsonOptions = {}): Format {
     }
     if (shape.levelFirst && message !== "") writeText(out, messageKey, message);
     out.byte(0x7d);
+    if (logged.lacks)
+      leaveOut(
+        out,
+        start,
+        logged.lacks.map((part) => keys[part]),
+      );
   });
+}
+
+/** Takes the envelope's entries for these keys out of the line that has just been written. */
+function leaveOut(out: ByteBuffer, start: number, keys: readonly string[]): void {
+  const line = keys.reduce((text, key) => {
+    const at = text.indexOf(`${JSON.stringify(key)}:`);
+    return (
+      text.slice(0, at) + text.slice(at + JSON.stringify(key).length + 1).replace(/^("(?:[^"\\]|\\.)*"|[^,}]*),?/, "")
+    );
+  }, out.text(start));
+  out.length = start;
+  out.utf8(line.replace(/,\}$/, "}"));
 }
 
 /** An event whose other parts have all become fields, and whose error is no field. */

@@ -47,8 +47,8 @@ export function logfmt(options: LogfmtOptions = {}): Format {
       writeWord(out, typeof value === "object" && value !== null ? textOf((text) => writeJson(text, value)) : value);
     };
 
-    write("time", timeOf(event.time));
-    write("level", levelNames?.[level] ?? level);
+    if (!event.lacks?.includes("time")) write("time", timeOf(event.time));
+    if (!event.lacks?.includes("level")) write("level", levelNames?.[level] ?? level);
     write("logger", logger || undefined);
     write("msg", message);
     used.add("logger");

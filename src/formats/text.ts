@@ -7,7 +7,7 @@ import { LOCAL } from "../time/zone.js";
 import type { ByteBuffer } from "./byte-buffer.js";
 import { defineFormat, type Format } from "./format.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "./level-names.js";
-import { PLAIN } from "./palette.js";
+import { PLAIN, type Style } from "./palette.js";
 import { TIME_RULES, type TimeOptions } from "./time-options.js";
 import { writeErrors } from "./pattern/details.js";
 import { writePairs } from "./write-pairs.js";
@@ -34,32 +34,37 @@ export function text(options: TextOptions = {}): Format {
   const gaps = labels.map(({ length }) => " ".repeat(width - length + 1));
 
   return defineFormat((out, event, palette) => {
-    const { level, logger, fields, site, thread, verbosity } = event;
+    const { level, logger, fields, site, thread, verbosity, lacks } = event;
     const faint = palette?.faint ?? PLAIN;
-    const styled = (words: string, [open, close] = faint): void => {
-      out.ascii(open);
-      writeText(out, words);
-      out.ascii(close);
-    };
-
-    out.ascii(faint[0]);
-    writeTime(out, event.time);
-    out.ascii(`${faint[1]} `);
-    const label = labels[rankOf(level)]!;
-    styled(label, palette?.levels[level] ?? PLAIN);
-    out.ascii(gaps[rankOf(level)]!);
+    if (!lacks?.includes("time")) {
+      out.ascii(faint[0]);
+      writeTime(out, event.time);
+      out.ascii(faint[1]);
+      out.byte(0x20);
+    }
+    if (!lacks?.includes("level")) {
+      const rank = rankOf(level);
+      writeStyled(out, labels[rank]!, palette?.levels[level] ?? PLAIN);
+      out.ascii(gaps[rank]!);
+    }
     if (logger !== "") {
-      styled(logger, palette?.logger ?? PLAIN);
+      writeStyled(out, logger, palette?.logger ?? PLAIN);
       out.ascii(": ");
     }
     if (multiline) writeLines(out, event.message);
     else writeText(out, event.message);
     writePairs(out, fields, faint, isLoggedError);
-    if (verbosity !== undefined) styled(` (verbosity ${verbosity})`);
-    if (thread !== undefined) styled(` (thread ${thread.name ?? thread.id})`);
-    if (site !== undefined) styled(` (${site.file}:${site.line})`);
+    if (verbosity !== undefined) writeStyled(out, ` (verbosity ${verbosity})`, faint);
+    if (thread !== undefined) writeStyled(out, ` (thread ${thread.name ?? thread.id})`, faint);
+    if (site !== undefined) writeStyled(out, ` (${site.file}:${site.line})`, faint);
     writeErrors(out, event, palette);
   });
+}
+
+function writeStyled(out: ByteBuffer, words: string, style: Style): void {
+  out.ascii(style[0]);
+  writeText(out, words);
+  out.ascii(style[1]);
 }
 
 function writeLines(out: ByteBuffer, message: string): void {

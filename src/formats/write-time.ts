@@ -2,16 +2,24 @@ import { type TimePart, timeFormatter } from "../time/strftime.js";
 import type { Zone } from "../time/zone.js";
 import { ByteBuffer } from "./byte-buffer.js";
 
-/** Makes a writer of times, which encodes anew only when the time has changed. */
+/** Makes a writer of times. Where a time ends in its milliseconds, all before them is encoded once a second. */
 export function timeWriter(parts: readonly TimePart[], zone: Zone): (out: ByteBuffer, time: number) => void {
-  const format = timeFormatter(parts, zone);
+  const endsInMilliseconds =
+    parts.findIndex((part) => typeof part === "number") === parts.length - 1 && parts.at(-1) === 3;
+  const format = timeFormatter(endsInMilliseconds ? parts.slice(0, -1) : parts, zone);
   const bytes = new ByteBuffer(128);
   let last = NaN;
   return (out, time) => {
-    if (time !== last) {
-      bytes.assign(format(time));
-      last = time;
+    const instant = endsInMilliseconds && typeof time === "number" ? Math.floor(time / 1000) * 1000 : time;
+    if (instant !== last) {
+      bytes.assign(format(instant));
+      last = instant;
     }
     out.append(bytes);
+    if (!endsInMilliseconds) return;
+    const milliseconds = (time - instant) | 0;
+    out.byte(0x30 + ((milliseconds / 100) | 0));
+    out.byte(0x30 + (((milliseconds / 10) | 0) % 10));
+    out.byte(0x30 + (milliseconds % 10));
   };
 }

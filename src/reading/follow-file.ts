@@ -6,24 +6,59 @@ import { LogFile, openIfPresent, unzipped } from "../archives/log-file.js";
 import { GZIP } from "../archives/naming.js";
 import { isTimed } from "../archives/timed-naming.js";
 import type { WaitingParser } from "./waiting-parser.js";
+import { reportFailure } from "../diagnostics/diagnostics.js";
+import { realNow } from "../runtime/real-timers.js";
+import { tailOffset } from "./tail-offset.js";
 
 const POLL_INTERVAL = 100;
 
 /** File times are coarse, and compression rounds them. */
 const TIME_SLACK = 20;
 
+/** How long a renamed file is still read, since its writer may not have been told yet. */
+const AFTERLIFE = 60_000;
+
+/** Where in a log to start. */
+export interface Start {
+  readonly archives: boolean;
+  readonly tail: number | undefined;
+}
+
 /** Reads a live file for as long as `signal` allows, and at each rotation whatever archives have come between. */
 export async function followFile(
   path: string,
-  withArchives: boolean,
+  { archives: withArchives, tail }: Start,
   parser: WaitingParser,
   signal: AbortSignal,
 ): Promise<void> {
-  const read = async (chunks: AsyncIterable<Uint8Array | string>): Promise<void> => {
+  const read = async (chunks: AsyncIterable<Uint8Array | string>, into = parser): Promise<void> => {
     for await (const chunk of chunks)
       if (signal.aborted) return;
-      else await parser.write(chunk);
+      else await into.write(chunk);
   };
+  let renamed: { readonly file: LogFile; readonly parser: WaitingParser; readonly until: number } | undefined;
+
+  async function readRenamed(isLast: boolean): Promise<void> {
+    if (!renamed) return;
+    const { file, parser: own, until } = renamed;
+    // What is written to a deleted archive, its writer writes again.
+    if (!file.isDeleted()) await read(file.unread(), own);
+    if (!isLast && !file.isDeleted() && realNow() < until) return;
+    renamed = undefined;
+    file.close();
+    await own.end();
+  }
+
+  /** With logrotate's `copytruncate`, the lines since the last look are in the copy. */
+  async function readCopyOf(file: LogFile): Promise<void> {
+    const copy = openArchive(familyOf(path).archives.at(-1) ?? "");
+    try {
+      if (copy && file.startedAs(copy)) return await read(after(file.position, unzipped(copy.unread())));
+      reportFailure(`readLogs(${path})`, new Error("the file was emptied, and its last lines may have been missed"));
+    } finally {
+      copy?.close();
+    }
+  }
 
   /** Reads the archives that are newer than `after` and older than `before`. */
   async function catchUp(after: LogFile | undefined, before: LogFile): Promise<void> {
@@ -44,8 +79,11 @@ export async function followFile(
   while (isTimed(path) && !fs.existsSync(familyOf(path).live)) await delay(POLL_INTERVAL, undefined, { signal });
   let file = new LogFile(familyOf(path).live);
   try {
-    if (withArchives) await catchUp(undefined, file);
+    if (tail !== undefined) file.skipTo(tailOffset(file, tail) ?? 0);
+    else if (withArchives) await catchUp(undefined, file);
     while (!signal.aborted) {
+      await readRenamed(false);
+      if (file.wasTruncated()) await readCopyOf(file);
       if (file.rewindIfTruncated()) await parser.end();
       await read(file.unread());
       const next = openIfPresent(path === file.path ? path : familyOf(path).live);
@@ -57,15 +95,24 @@ export async function followFile(
       const old = file;
       file = next;
       try {
+        await readRenamed(true);
         await read(old.unread());
         await parser.end();
         await catchUp(old, next);
       } finally {
-        old.close();
+        renamed = { file: old, parser: parser.fork(), until: realNow() + AFTERLIFE };
       }
     }
   } finally {
+    renamed?.file.close();
     file.close();
+  }
+}
+
+async function* after(offset: number, chunks: AsyncIterable<Uint8Array | string>): AsyncGenerator<Uint8Array | string> {
+  for await (const chunk of chunks) {
+    if (chunk.length > offset) yield chunk.slice(Math.max(offset, 0));
+    offset -= chunk.length;
   }
 }
 

@@ -1,52 +1,65 @@
 import { StringDecoder } from "node:string_decoder";
+import { cutMarker } from "../capture/markers.js";
 import type { LogEvent } from "../events/log-event.js";
-import { parseLine } from "./parse-line.js";
+import { LineReader, LONGEST_LINE, type ReaderSettings } from "./line-reader.js";
 import { sniffEncoding } from "./sniff-encoding.js";
 
-/** A longer line is passed on in pieces, as text, so that memory stays bounded. */
-const LONGEST_LINE = 16 * 2 ** 20;
+export interface ParserSettings extends ReaderSettings {
+  readonly encoding?: string | undefined;
+}
 
 /** Turns the bytes of one log, in chunks of any size, into events. Empty lines are passed over. */
 export class LineParser {
+  readonly reader: LineReader;
   private decode: ((bytes?: Uint8Array) => string) | undefined;
   private rest = "";
-  private time: number | undefined;
+  /** How many characters of the present line lie past the limit. */
+  private cut = 0;
 
-  /** A line with no time gets the time of the line before it, or with `live` the present. */
   constructor(
-    private readonly emit: (event: LogEvent) => void,
-    private readonly live = false,
-  ) {}
+    emit: (event: LogEvent) => void,
+    private readonly settings: ParserSettings,
+  ) {
+    this.reader = new LineReader(emit, settings);
+  }
 
   write(chunk: Uint8Array | string): void {
-    const text = typeof chunk === "string" ? chunk : (this.decode ??= decoderFor(chunk))(chunk);
+    const text =
+      typeof chunk === "string"
+        ? chunk
+        : (this.decode ??= decoderFor(this.settings.encoding ?? sniffEncoding(chunk)))(chunk);
     let start = 0;
     for (let end; (end = text.indexOf("\n", start)) >= 0; start = end + 1) this.endLine(text.slice(start, end));
-    this.rest += text.slice(start);
-    if (this.rest.length > LONGEST_LINE) this.endLine("");
+    this.add(text.slice(start));
   }
 
   /** Passes on a last line that has no line end. */
   end(): void {
     this.endLine(this.decode?.() ?? "");
     this.decode = undefined;
+    this.reader.end();
+  }
+
+  private add(text: string): void {
+    const room = LONGEST_LINE - this.rest.length;
+    this.rest += text.length > room ? text.slice(0, room) : text;
+    this.cut += Math.max(0, text.length - room);
   }
 
   private endLine(tail: string): void {
-    let line = this.rest + tail;
+    this.add(tail);
+    let line = this.cut > 0 ? `${this.rest}…${cutMarker(this.cut, "characters")}` : this.rest;
     this.rest = "";
-    if (line.endsWith("\r")) line = line.slice(0, -1);
-    if (line.startsWith("\ufeff")) line = line.slice(1);
-    if (line.trim() === "") return;
-    const event = parseLine(line, (this.live ? undefined : this.time) ?? Date.now());
-    this.time = event.time;
-    this.emit(event);
+    this.cut = 0;
+    if (line[line.length - 1] === "\r") line = line.slice(0, -1);
+    // A writer that does not append leaves NULs where its file was emptied.
+    if (line[0] === "\ufeff" || line[0] === "\0") line = line.replace(/^[\ufeff\0]+/, "");
+    if (line !== "") this.reader.read(line);
   }
 }
 
 /** Called with no bytes, the decoder gives up an unfinished character. */
-function decoderFor(start: Uint8Array): (bytes?: Uint8Array) => string {
-  const encoding = sniffEncoding(start);
+function decoderFor(encoding: string): (bytes?: Uint8Array) => string {
   if (encoding === "utf-8") {
     const fast = new StringDecoder();
     return (bytes) => (bytes ? fast.write(bytes as Buffer) : fast.end());

@@ -7,9 +7,10 @@ import type { Logger } from "../loggers/logger.js";
 import { aLogger, nodeOf } from "../loggers/node-of.js";
 import { readValue } from "../options/read-options.js";
 import { LineParser } from "./line-parser.js";
+import { USUAL } from "./parse-line.js";
 
 /**
- * A writable stream whose JSON lines become a logger's events, with their own time and level. A line's logger name is
+ * A writable stream whose lines become a logger's events, with their own time and level. A line's logger name is
  * put under the logger's. Any other line passes as text. It is synchronous, so nothing waits in it at exit.
  *
  * @example const legacy = pino(logWritable(log.child("legacy")))
@@ -23,11 +24,12 @@ export function logWritable(logger: Logger = log): Writable {
     if (rank >= node.gate && (!node.guarded || (node.admit(), rank >= node.enabledFrom)))
       dispatch(node, { ...event, logger: name });
   };
-  const parser = new LineParser(take, true);
+  const parser = new LineParser(take, { ...USUAL, isLive: true });
   return new Writable({
     decodeStrings: false,
     write(chunk: string | Buffer, _, done) {
       parser.write(chunk);
+      parser.reader.release();
       done();
     },
     final(done) {

@@ -1,25 +1,55 @@
-import type { Subscriber } from "rxjs";
 import type { LogEvent } from "../events/log-event.js";
-import { Downstream } from "../lifecycle/downstream.js";
-import { LineParser } from "./line-parser.js";
+import { afterRealDelay } from "../runtime/real-timers.js";
+import { LineParser, type ParserSettings } from "./line-parser.js";
 
-/** A LineParser whose calls resolve once the subscriber's queues have had room for all of the events. */
+/** Takes events, and resolves once there is room for more. */
+export type Deliver = (events: LogEvent[]) => Promise<void>;
+
+export interface WaitingSettings extends ParserSettings {
+  /** Hears of the bytes as they are read. */
+  readonly onRead?: ((bytes: number) => void) | undefined;
+}
+
+/** How long an event waits for a stack that may follow it, when nothing more comes. */
+const PATIENCE = 100;
+
+/** A LineParser whose calls resolve once its events have been taken. */
 export class WaitingParser {
   private readonly events: LogEvent[] = [];
-  private readonly parser = new LineParser((event) => this.events.push(event));
-  private readonly downstream: Downstream<LogEvent>;
+  private readonly parser: LineParser;
+  private delivered: Promise<void> = Promise.resolve();
+  private cancelTimer: (() => void) | undefined;
 
-  constructor(subscriber: Subscriber<LogEvent>) {
-    this.downstream = new Downstream(subscriber);
+  constructor(
+    private readonly deliver: Deliver,
+    private readonly settings: WaitingSettings,
+  ) {
+    this.parser = new LineParser((event) => this.events.push(event), settings);
   }
 
-  write(chunk: Uint8Array | string): Promise<void> {
-    this.parser.write(chunk);
-    return this.downstream.emitAll(this.events.splice(0));
+  /** Another, for a file that is read beside this one's. */
+  fork(): WaitingParser {
+    return new WaitingParser((events) => this.send(events), this.settings);
+  }
+
+  async write(chunk: Uint8Array | string): Promise<void> {
+    this.settings.onRead?.(chunk.length);
+    await this.step(() => this.parser.write(chunk));
+    const { reader } = this.parser;
+    if (reader.isHolding) this.cancelTimer = afterRealDelay(PATIENCE, () => void this.step(() => reader.release()));
   }
 
   end(): Promise<void> {
-    this.parser.end();
-    return this.downstream.emitAll(this.events.splice(0));
+    return this.step(() => this.parser.end());
+  }
+
+  private step(parse: () => void): Promise<void> {
+    this.cancelTimer?.();
+    parse();
+    return this.send(this.events.splice(0));
+  }
+
+  private send(events: LogEvent[]): Promise<void> {
+    return events.length === 0 ? this.delivered : (this.delivered = this.delivered.then(() => this.deliver(events)));
   }
 }

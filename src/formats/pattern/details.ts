@@ -19,8 +19,8 @@ export const writeFields: Encoder = (out, event, palette) => {
 export const writeErrors: Encoder = (out, event, palette) => {
   const { error, fields } = event;
   if (error !== undefined && !errorFieldOf(event)) writeError(out, error, palette);
-  for (const key of Object.keys(fields)) {
+  for (const key in fields) {
     const value = fields[key];
-    if (isLoggedError(value)) writeError(out, value, palette, `${key}: `);
+    if (isLoggedError(value) && Object.hasOwn(fields, key)) writeError(out, value, palette, `${key}: `);
   }
 };

@@ -11,7 +11,7 @@ const levelSpelt =
   (spell: (level: Level) => string) =>
   ({ levelNames }: Layout): Getter => {
     const names = { ...byLevel(spell), ...levelNames };
-    return (event) => names[event.level];
+    return (event) => (event.lacks?.includes("level") ? undefined : names[event.level]);
   };
 
 const fixed =

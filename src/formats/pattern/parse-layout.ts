@@ -54,7 +54,7 @@ export function timePart(flags: string, { zone, needs }: Layout, index = 0): Par
     const parts = parseTime(flags);
     needs.microseconds ||= parts.some((digits) => typeof digits === "number" && digits > 3);
     const write = timeWriter(parts, zone);
-    return (out, event) => write(out, event.time);
+    return (out, event) => (event.lacks?.includes("time") ? undefined : write(out, event.time));
   } catch (error) {
     throw error instanceof PatternMistake ? new PatternMistake(error.message, index + error.index) : error;
   }

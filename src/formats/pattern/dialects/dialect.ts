@@ -52,7 +52,9 @@ export function levelAs(spellings: string): (reading: Reading) => Part {
   const isShort = names.every(({ length }) => length <= 3);
   return ({ layout }) => {
     const own = isShort ? {} : layout.levelNames;
-    return printed(({ level, verbosity }) => (verbosity && names[6]) || (own[level] ?? names[rankOf(level)]));
+    return printed(({ level, verbosity, lacks }) =>
+      lacks?.includes("level") ? undefined : (verbosity && names[6]) || (own[level] ?? names[rankOf(level)]),
+    );
   };
 }
 

@@ -1,7 +1,7 @@
-import { aDuration } from "../src/options/quantities.js";
-import type { Rule } from "../src/options/rule.js";
-import { instantOf, parseTimeOfDay } from "../src/time/periods.js";
-import { aZone, DAY, type Zone } from "../src/time/zone.js";
+import { aDuration } from "../../src/options/quantities.js";
+import type { Rule } from "../../src/options/rule.js";
+import { instantOf, parseTimeOfDay } from "../../src/time/periods.js";
+import { aZone, DAY, type Zone } from "../../src/time/zone.js";
 
 const TIME = /^(\d{4}-\d\d-\d\d|today|yesterday)?(?:t| +at +| *)(.*?) *(z|utc|(?:utc|gmt)?[+-][\d:]+)?$/;
 

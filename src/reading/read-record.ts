@@ -1,0 +1,100 @@
+import { type DraftFields, fieldAt, isFields, isLoggedError, setField } from "../events/fields.js";
+import { rankOf } from "../events/level.js";
+import type { Fields, Value } from "../events/log-event.js";
+import { type Conventions, type Found, found } from "./found.js";
+import { withDetails } from "./read-error.js";
+import { readPart } from "./read-part.js";
+import { NESTS, type Role, ROLES, type Roles, SLOTS, TRACE_KEYS } from "./record-keys.js";
+
+/** A field that our formats renamed, because it was named like a key of the envelope. */
+const RENAMED = /^_+(time|level|logger|msg|err|site|thread|verbosity)$/;
+
+const ERROR_SLOT = SLOTS.indexOf("error");
+
+/** The event of a record, from JSON or from logfmt. What has no place in the envelope is a field. */
+export function readRecord(given: Fields, { zone, keys }: Conventions): Found {
+  const isOurs = startsAsOurs(given);
+  const record = withPaths(isOurs ? given : flattened(given), keys);
+  const isPino =
+    !isOurs && (typeof record.level === "number" || (record.pid !== undefined && record.hostname !== undefined));
+  const roles = isOurs ? ROLES.own : isPino || record.levelname !== undefined ? ROLES.named : ROLES.other;
+  const event = found();
+  const { fields } = event;
+  const holders: (Role | undefined)[] = [undefined, undefined, undefined, undefined, undefined, undefined, undefined];
+
+  for (const key in record) {
+    const value = record[key];
+    if (value === undefined || !Object.prototype.hasOwnProperty.call(record, key)) continue;
+    const role = keys?.get(key) ?? roles.get(key);
+    const holder = role && holders[role.slot];
+    const isBetter = role && !(holder && holder.precedence < role.precedence);
+    const part = isBetter ? readPart(SLOTS[role.slot]!, key, value, record, zone) : undefined;
+    if (part === undefined) {
+      setField(
+        fields,
+        key[0] === "_" && !isPino ? unrenamed(key, record, fields) : isOurs ? key : usualName(key),
+        value,
+      );
+      continue;
+    }
+    if (holder) setField(fields, holder.key, record[holder.key]);
+    holders[role!.slot] = role;
+    (event as Record<string, unknown>)[SLOTS[role!.slot]!] = part;
+  }
+
+  if (event.level === "debug" && typeof record.verbosity === "number")
+    event.verbosity = take(fields, "verbosity") as number;
+  if (!event.error && isLoggedError(record.error)) event.error = record.error;
+  if (isOurs) return event;
+  // Our shapes put beside a stack what its text leaves out.
+  if (event.error && holders[ERROR_SLOT]?.key !== "err" && isFields(record.err))
+    event.error = withDetails(event.error, take(fields, "err") as Fields);
+  // CLEF leaves the level Information out, and bunyan and ECS state their versions.
+  if (record["@t"] !== undefined && record["@l"] === undefined) event.level ??= "info";
+  if (isPino && record.v === 0) take(fields, "v");
+  if (record["ecs.version"] !== undefined) take(fields, "ecs.version");
+  return event;
+}
+
+function startsAsOurs(record: Fields): boolean {
+  let index = 0;
+  for (const key in record) {
+    if (key !== (index === 0 ? "time" : "level")) return false;
+    if (++index === 2) return typeof record.msg === "string" && rankOf(record.level) >= 0;
+  }
+  return false;
+}
+
+function take(fields: DraftFields, key: string): Value {
+  const value = fields[key];
+  delete fields[key];
+  return value;
+}
+
+/** The record with ECS's `log` as dotted keys, or with the entries of a nest as its own. */
+function flattened(record: Fields): Fields {
+  if (isFields(record.log) && record.log.level !== undefined) {
+    const { level, logger, ...others } = record.log;
+    const log = Object.keys(others).length > 0 ? others : undefined;
+    return { ...record, "log.level": level, "log.logger": logger, log };
+  }
+  const nest = record.msg === undefined && record.message === undefined && NESTS.find((key) => isFields(record[key]));
+  if (!nest || (nest === "fields" && (record.fields as Fields).message === undefined)) return record;
+  const { [nest]: inner, ...rest } = record;
+  return { ...(inner as Fields), ...rest };
+}
+
+/** The record with an entry for each key that a user has given as a dotted path. */
+function withPaths(record: Fields, keys: Roles | undefined): Fields {
+  return keys
+    ? { ...record, ...Object.fromEntries([...keys.keys()].map((key) => [key, fieldAt(record, key)])) }
+    : record;
+}
+
+const usualName = (key: string): string => TRACE_KEYS.get(key) ?? (key.startsWith("@@") ? key.slice(1) : key);
+
+function unrenamed(key: string, record: Fields, fields: Fields): string {
+  const original = RENAMED.exec(key)?.[1];
+  if (original === undefined || original in fields) return key;
+  return original in record || original === "logger" || original === "err" ? original : key;
+}
