@@ -8,6 +8,7 @@ import { complain, FAILURE } from "./complain.js";
 import type { Flags } from "./flags.js";
 import { input } from "./input.js";
 import { progress } from "./progress.js";
+import { writePairs } from "../src/formats/write-pairs.js";
 
 /** Prints the logs. */
 export function print(files: readonly string[], flags: Flags): void {
@@ -34,7 +35,9 @@ function formatOf({ format: name = "text", dialect, "time-zone": timeZone }: Fla
   const encode = encoderOf(
     name === "text" ? text({ timeZone }) : pattern(name, { dialect, timeZone } as PatternOptions),
   );
-  return defineFormat((out, event, palette) =>
-    isUnparsed(event) ? writeText(out, event.message) : encode(out, event, palette),
-  );
+  return defineFormat((out, event, palette) => {
+    if (!isUnparsed(event)) return encode(out, event, palette);
+    writeText(out, event.message);
+    writePairs(out, { file: event.fields.file }, palette?.faint);
+  });
 }

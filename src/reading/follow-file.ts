@@ -9,6 +9,7 @@ import type { WaitingParser } from "./waiting-parser.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import { realNow } from "../runtime/real-timers.js";
 import { tailOffset } from "./tail-offset.js";
+import { whyUnreadable } from "./foreign-bytes.js";
 
 const POLL_INTERVAL = 100;
 
@@ -79,6 +80,8 @@ export async function followFile(
   while (isTimed(path) && !fs.existsSync(familyOf(path).live)) await delay(POLL_INTERVAL, undefined, { signal });
   let file = new LogFile(familyOf(path).live);
   try {
+    const reason = file.stats.isFile() && whyUnreadable(file.head());
+    if (reason) return reportFailure(`readLogs(${path})`, new Error(reason));
     if (tail !== undefined) file.skipTo(tailOffset(file, tail) ?? 0);
     else if (withArchives) await catchUp(undefined, file);
     while (!signal.aborted) {

@@ -10,7 +10,8 @@ const LACKS = { time: ["time"], level: ["level"], both: ["time", "level"] } as c
 
 /** Whether an event stands for a line in no syntax that we know. Its message is that line. */
 export function isUnparsed({ level, logger, fields }: LogEvent): boolean {
-  return fields.unparsed === true && level === "info" && logger === "" && Object.keys(fields).length === 1;
+  const isBare = (): boolean => Object.keys(fields).every((key) => key === "unparsed" || key === "file");
+  return fields.unparsed === true && level === "info" && logger === "" && isBare();
 }
 
 export const unparsed = (line: string): Found => found(line, { unparsed: true });

@@ -2,7 +2,7 @@ import { MAX_DEPTH } from "../capture/capture-settings.js";
 import { type DraftFields, isFields } from "../events/fields.js";
 import type { Fields, LoggedError, Value } from "../events/log-event.js";
 
-const FRAME = /\n[ \t]+(?:at |File "|\S+\.go:\d)/;
+const FRAME = /\n[ \t]+(?:at |File "|\S+\.go:\d|\.\.\. \d+ (?:more|common))/;
 const HEADLINE = /^([\w.$]{1,200})(?:: |$)/;
 
 export const hasFrames = (text: string): boolean => FRAME.test(text);

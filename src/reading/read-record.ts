@@ -4,10 +4,17 @@ import type { Fields, Value } from "../events/log-event.js";
 import { type Conventions, type Found, found } from "./found.js";
 import { withDetails } from "./read-error.js";
 import { readPart } from "./read-part.js";
-import { NESTS, type Role, ROLES, type Roles, SLOTS, TRACE_KEYS } from "./record-keys.js";
-
-/** A field that our formats renamed, because it was named like a key of the envelope. */
-const RENAMED = /^_+(time|level|logger|msg|err|site|thread|verbosity)$/;
+import {
+  NESTS,
+  type Role,
+  NAMED_ROLES,
+  OWN_ROLES,
+  type Roles,
+  SCHEMA_ROLES,
+  SLOTS,
+  TRACE_KEYS,
+  USUAL_ROLES,
+} from "./record-keys.js";
 
 const ERROR_SLOT = SLOTS.indexOf("error");
 
@@ -15,9 +22,8 @@ const ERROR_SLOT = SLOTS.indexOf("error");
 export function readRecord(given: Fields, { zone, keys }: Conventions): Found {
   const isOurs = startsAsOurs(given);
   const record = withPaths(isOurs ? given : flattened(given), keys);
-  const isPino =
-    !isOurs && (typeof record.level === "number" || (record.pid !== undefined && record.hostname !== undefined));
-  const roles = isOurs ? ROLES.own : isPino || record.levelname !== undefined ? ROLES.named : ROLES.other;
+  const roles = isOurs ? OWN_ROLES : foreignRoles(record);
+  const isPino = roles === NAMED_ROLES;
   const event = found();
   const { fields } = event;
   const holders: (Role | undefined)[] = [undefined, undefined, undefined, undefined, undefined, undefined, undefined];
@@ -32,7 +38,7 @@ export function readRecord(given: Fields, { zone, keys }: Conventions): Found {
     if (part === undefined) {
       setField(
         fields,
-        key[0] === "_" && !isPino ? unrenamed(key, record, fields) : isOurs ? key : usualName(key),
+        key[0] === "_" && !isPino ? unrenamed(key, record, fields, roles) : isOurs ? key : usualName(key),
         value,
       );
       continue;
@@ -65,6 +71,18 @@ function startsAsOurs(record: Fields): boolean {
   return false;
 }
 
+function looksLikePino({ level, time, msg, pid, hostname }: Fields): boolean {
+  if (level === undefined || (time === undefined && msg === undefined && pid === undefined)) return false;
+  return typeof level === "number" || (pid !== undefined && hostname !== undefined);
+}
+
+function foreignRoles(record: Fields): Roles {
+  const [first, second] = Object.keys(record);
+  const schema = SCHEMA_ROLES.get(first!);
+  if (schema && schema.level === second) return schema.roles;
+  return looksLikePino(record) || record.levelname !== undefined ? NAMED_ROLES : USUAL_ROLES;
+}
+
 function take(fields: DraftFields, key: string): Value {
   const value = fields[key];
   delete fields[key];
@@ -93,8 +111,9 @@ function withPaths(record: Fields, keys: Roles | undefined): Fields {
 
 const usualName = (key: string): string => TRACE_KEYS.get(key) ?? (key.startsWith("@@") ? key.slice(1) : key);
 
-function unrenamed(key: string, record: Fields, fields: Fields): string {
-  const original = RENAMED.exec(key)?.[1];
-  if (original === undefined || original in fields) return key;
+/** The name of a field that our formats renamed, because it was named like a key of the envelope. */
+function unrenamed(key: string, record: Fields, fields: Fields, roles: Roles): string {
+  const original = key.replace(/^_+/, "");
+  if (!(roles.has(original) || original === "verbosity") || original in fields) return key;
   return original in record || original === "logger" || original === "err" ? original : key;
 }

@@ -1,3 +1,5 @@
+import { JSON_SHAPES } from "../formats/shapes/table.js";
+
 export type Part = "time" | "level" | "logger" | "message" | "error";
 
 export type Slot = Part | "site" | "thread";
@@ -31,24 +33,32 @@ function rolesOf(keys: Keys): Roles {
   const roles = SLOTS.flatMap((name, slot) =>
     (keys[name]?.split(" ") ?? []).map((key, precedence) => ({ key, slot, precedence })),
   );
-  return new Map(roles.map((role) => [role.key, role]));
+  return new Map(roles.reverse().map((role) => [role.key, role]));
 }
 
-export const ROLES = {
-  /** On a line of ours, no other key is ever a part of the envelope. */
-  own: rolesOf({
-    time: "time",
-    level: "level",
-    logger: "logger",
-    message: "msg",
-    error: "err",
-    site: "site",
-    thread: "thread",
-  }),
-  /** pino, bunyan and Python call the logger `name`. */
-  named: rolesOf({ ...USUAL, logger: `${USUAL.logger} name` }),
-  other: rolesOf(USUAL),
-};
+/** On a line of ours, no other key is ever a part of the envelope. */
+export const OWN_ROLES = rolesOf({ ...JSON_SHAPES.rxlog.keys, site: "site", thread: "thread" });
+
+/** pino, bunyan and Python call the logger `name`, and with them `event` is a user's field. */
+export const NAMED_ROLES = rolesOf({ ...USUAL, logger: `${USUAL.logger} name`, message: "msg message" });
+
+export const USUAL_ROLES = rolesOf(USUAL);
+
+/** The roles for a line that starts with the time and the level of a schema that we write, by the first of those keys. */
+export const SCHEMA_ROLES = new Map(
+  [JSON_SHAPES.ecs, JSON_SHAPES.gcp, JSON_SHAPES.clef].map(({ keys }) => [
+    keys.time,
+    {
+      level: keys.level,
+      roles: rolesOf({
+        ...USUAL,
+        ...keys,
+        message: `${keys.message} ${USUAL.message}`,
+        error: `${keys.error} ${USUAL.error}`,
+      }),
+    },
+  ]),
+);
 
 /** The roles of the keys that a user has named, which win over all others. */
 export function givenRoles(keys: Keys): Roles {

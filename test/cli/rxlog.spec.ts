@@ -3,8 +3,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { toRollingFile } from "rxlog";
 import { linesOf, numbersOf, pipeline, range, root, start, temporaryFolder, temporaryPath } from "../support/index.js";
-
-const main = join(root, "dist/node/cli.js");
+import { main, run } from "./support.js";
 
 const LOG = [
   '{"time":"2026-03-01T08:00:00.000Z","level":"info","logger":"db","msg":"a","who":"Ann"}',
@@ -13,11 +12,7 @@ const LOG = [
   '{"time":"2026-03-01T10:00:00.000Z","level":"error","logger":"http","msg":"c"}',
 ];
 
-function rxlog(args, input = LOG.join("\n")) {
-  const { child, done } = start(process.execPath, [main, ...args]);
-  child.stdin.on("error", () => {}).end(input);
-  return done;
-}
+const rxlog = (args, input = LOG.join("\n")) => run(args, input);
 
 describe("the rxlog command", () => {
   const filters = [

@@ -7,7 +7,7 @@ import { splitPairs, valueOf } from "./pairs.js";
 const MAX_NESTING = 32;
 
 /** Keys whose value is text, whatever it looks like. */
-const TEXT_KEY = /^(?:msg|logger)$|message$/;
+const TEXT_KEY = /^(?:msg|logger|err\.(?:cause\.)*message)$/;
 
 /** A line of `key=value` pairs that has a time or a level. A key with no value is true. */
 export function logfmtLine(line: string, conventions: Conventions): Found | undefined {

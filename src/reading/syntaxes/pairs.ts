@@ -11,15 +11,18 @@ export interface Split {
 export function splitPairs(text: string, flags = false): Split {
   const pairs: [string, Value][] = [];
   let start = 0;
-  let mayBeJson = true;
+  let mayNest = true;
   for (let at = 0, end; at < text.length; at = end + 1) {
     KEY.lastIndex = at;
     const key = KEY.exec(text)?.[1];
     const from = key === undefined ? at : KEY.lastIndex;
-    let closed = from;
-    if (key !== undefined && mayBeJson && /["[{]/.test(text[from] ?? "")) closed = endOfJson(text, from);
-    // Looking for the end of each of many that never close would take quadratic time.
-    if (closed < 0) mayBeJson = false;
+    let closed = key !== undefined && text[from] === '"' ? endOfJson(text, from) : from;
+    if (key !== undefined && mayNest && (text[from] === "[" || text[from] === "{")) {
+      closed = endOfJson(text, from);
+      // Looking for the end of each of many that are no JSON would take quadratic time.
+      mayNest = closed >= 0 && typeof valueOf(text.slice(from, closed)) === "object";
+      if (!mayNest) closed = from;
+    }
     end = text.indexOf(" ", Math.max(from, closed));
     if (end < 0) end = text.length;
 

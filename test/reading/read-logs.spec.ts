@@ -2,13 +2,12 @@ import fs from "node:fs";
 import { Readable } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { expect } from "chai";
-import { lastValueFrom, toArray } from "rxjs";
 import { flush, json, toRollingFile } from "rxlog";
 import { readLogs } from "rxlog/sources";
 import { logEvent } from "rxlog/testing";
 import { cleanUps, eventOf, failures, pipeline, range, rejectionOf, temporaryPath, until } from "../support/index.js";
+import { read } from "./support.js";
 
-const read = (...args) => lastValueFrom(readLogs(...args).pipe(toArray()));
 const fromText = (...chunks) => read(Readable.from(chunks));
 const numbers = (events) => events.map(({ fields }) => fields.n).join();
 
