@@ -21,7 +21,7 @@ const floors = [
   inSrc("capture", "lifecycle", "queue", "diagnostics"),
   inSrc("events", "time", "options", "runtime"),
 ];
-const source = ["*.ts", "{src,operators,sinks,integrations,config,cli}/**/*.ts"];
+const source = ["*.ts", "{src,operators,sinks,integrations,config,cli}/**/*.{ts,tsx}"];
 
 const ownName = { regex: "^rxlog(/|$)", message: "Import the file itself, so that its floor can be checked." };
 const rxjsInternals = { regex: "^rxjs/(internal|dist|src)", message: "Use the public exports of RxJS." };

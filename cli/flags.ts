@@ -22,6 +22,7 @@ const FLAGS = {
   color: { type: "boolean" },
   "no-color": { type: "boolean" },
   encoding: { type: "string" },
+  port: { type: "string" },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "V" },
 } as const;

@@ -5,7 +5,7 @@ import { aLevel } from "../src/events/level.js";
 import type { LogEvent } from "../src/events/log-event.js";
 import { splitRules } from "../src/loggers/level-rules.js";
 import { anEncoding } from "../src/options/encoding.js";
-import { readSources } from "../src/reading/read-sources.js";
+import { type Hints, readSources } from "../src/reading/read-sources.js";
 import { aZone, LOCAL, type Zone } from "../src/time/zone.js";
 import { complain, FAILURE } from "./complain.js";
 import { type Criteria, eventTest } from "./filter/event-test.js";
@@ -16,7 +16,7 @@ import { withoutFields } from "./filter/without-fields.js";
 import { countOf, type Flags, namesOf, readFlag } from "./flags.js";
 
 /** The events of the files, or of stdin, that the flags ask for. A wrong flag throws. */
-export function input(files: readonly string[], flags: Flags, onRead?: (bytes: number) => void): Observable<LogEvent> {
+export function input(files: readonly string[], flags: Flags, hints: Hints): Observable<LogEvent> {
   const { archives, follow, merge, encoding, tail, keys, context, hide, "time-zone": timeZone } = flags;
   const criteria = criteriaOf(flags);
   const matches = eventTest(criteria, searchText(timeZone));
@@ -32,7 +32,7 @@ export function input(files: readonly string[], flags: Flags, onRead?: (bytes: n
     keys: keys && Object.fromEntries(splitRules(keys.join(","))),
   };
   const threshold = context === undefined ? criteria.threshold : 0;
-  return readSources(sourcesOf(files), options, { threshold, onRead }).pipe(
+  return readSources(sourcesOf(files), options, { ...hints, threshold }).pipe(
     chosen,
     hidden ? map((event) => withoutFields(event, hidden)) : identity,
   );

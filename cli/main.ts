@@ -32,7 +32,12 @@ async function main(): Promise<void> {
     if (errorCode(diagnostic.error) === "EPIPE" || errorCode(diagnostic.error) === "ECONNRESET") process.exit();
     complain(FAILURE, diagnostic.error, `${diagnostic.source}: `);
   });
-  print(words, flags);
+  const isView = words[0] === "view";
+  const stray = (isView ? (["format", "dialect"] as const) : (["port"] as const)).find(
+    (flag) => flags[flag] !== undefined,
+  );
+  if (stray) throw new TypeError(`--${stray} is ${isView ? "not" : "only"} for rxlog view`);
+  return isView ? (await import("./view/view.js")).view(words.slice(1), flags) : print(words, flags);
 }
 
 main().catch((error: unknown) => complain(MISUSE, error));

@@ -9,10 +9,11 @@ import type { Flags } from "./flags.js";
 import { input } from "./input.js";
 import { progress } from "./progress.js";
 import { writePairs } from "../src/formats/write-pairs.js";
+import { expectedBytes } from "./expected-bytes.js";
 
 /** Prints the logs. */
 export function print(files: readonly string[], flags: Flags): void {
-  const events$ = input(files, flags, flags.follow ? undefined : progress());
+  const events$ = input(files, flags, { onRead: flags.follow ? undefined : progress(expectedBytes(files, flags)) });
   const sink = toConsole({ format: formatOf(flags), color: flags["no-color"] ? false : flags.color, flush: "auto" });
   // Ctrl-C also reaches the program before the pipe, whose last lines are still to come. A second one ends us.
   if ((files.length === 0 || files.includes("-")) && isPipe(0)) process.once("SIGINT", () => {});

@@ -4,7 +4,7 @@ const FIRST_AFTER = 1000;
 const INTERVAL = 200;
 
 /** Shows how much has been read, where somebody watches stderr and the output goes elsewhere. */
-export function progress(): ((bytes: number) => void) | undefined {
+export function progress(expected: number): ((bytes: number) => void) | undefined {
   if (!process.stderr.isTTY || process.stdout.isTTY) return undefined;
   let total = 0;
   let due = realNow() + FIRST_AFTER;
@@ -14,6 +14,7 @@ export function progress(): ((bytes: number) => void) | undefined {
     total += bytes;
     if (realNow() < due) return;
     [due, isShown] = [realNow() + INTERVAL, true];
-    process.stderr.write(`\rrxlog: read ${(total / 2 ** 20).toFixed(1)} MB\x1b[K`);
+    const share = total <= expected ? `, ${Math.floor((100 * total) / expected)}%` : "";
+    process.stderr.write(`\rrxlog: read ${(total / 2 ** 20).toFixed(1)} MB${share}\x1b[K`);
   };
 }

@@ -1,5 +1,6 @@
-export const USAGE = `Usage: rxlog [options] [FILE...]   print logs, from the files or from stdin
-       rxlog config FILE           check a config, and print it as rxlog's JSON
+export const USAGE = `Usage: rxlog [options] [FILE...]        print logs, from the files or from stdin
+       rxlog view [options] [FILE...]   serve them as a live page, and print its address
+       rxlog config FILE                check a config, and print it as rxlog's JSON
 
 It reads JSON lines, logfmt, syslog and text, also behind a container's prefix, gzipped or not.
 Other lines pass as text. No filter hides a record by a time or a level that it lacks.
@@ -23,6 +24,7 @@ Other lines pass as text. No filter hides a record by a time or a level that it 
       --color            colour even when the output is no terminal
       --no-color         never colour
       --encoding NAME    the file's code page, such as gbk
+      --port N           the page's port on 127.0.0.1. A free one by default
   -h, --help
   -V, --version
 

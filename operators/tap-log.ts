@@ -11,9 +11,13 @@ export interface TapLogOptions {
   readonly scheduler?: SchedulerLike;
 }
 
+let run: string | undefined;
+let lanes = 0;
+
 /**
  * Logs any Observable's subscribe, values, error, completion and unsubscribe, and changes nothing about it.
- * The field `ms` is the time since the subscribe, and `subscription` tells subscribers apart.
+ * The field `ms` is the time since the subscribe, and `subscription` counts this operator's subscribers. `lane` tells a
+ * subscription from all others, also of other processes, which lets `rxlog view` draw it as a marble diagram.
  *
  *     source               -a-b-|
  *     tapLog(log, "cart")  -a-b-|    logs: cart subscribe, cart next, cart next, cart complete
@@ -35,8 +39,9 @@ export function tapLog<T>(logger: Logger, name: string, options: TapLogOptions =
   return (source) =>
     defer(() => {
       const subscription = ++subscriptions;
+      const lane = `${(run ??= Math.random().toString(36).slice(2, 8))}-${++lanes}`;
       const started = scheduler.now();
-      const timing = (): object => ({ subscription, ms: scheduler.now() - started });
+      const timing = (): object => ({ subscription, ms: scheduler.now() - started, lane });
       const note = (step: string, fields?: object): void => {
         if (method && logger.isEnabled(method)) logger[method](template, step, { ...fields, ...timing() });
       };

@@ -2,14 +2,10 @@
 import fs from "node:fs";
 import { resolve } from "node:path";
 import { build } from "esbuild";
+import { licenceOf } from "./licence-of.js";
 
 /** These come only as ES modules, so each is built into the one file that uses it, with its licence. */
 const BUILT_IN = { "sinks/console/colors.cjs": ["chalk", "supports-color"], "sinks/otlp/protobuf.cjs": ["pbf"] };
-
-function licenceOf(name) {
-  const file = fs.readdirSync(`node_modules/${name}`).find((each) => /^licen[cs]e/i.test(each));
-  return `\n/*! This file includes ${name}.\n\n${fs.readFileSync(`node_modules/${name}/${file}`, "utf8")}*/\n`;
-}
 
 export async function buildCommonJs() {
   const files = fs.readdirSync("dist", { recursive: true }).filter((name) => !name.startsWith("cli"));

@@ -5,6 +5,7 @@ import fs from "node:fs";
 import { createRequire } from "node:module";
 import { build } from "esbuild";
 import { buildCommonJs } from "./build-common-js.js";
+import { buildPage } from "./build-page.js";
 
 const LAST_OUTPUT = "dist/config/schema.json";
 
@@ -24,6 +25,7 @@ if (process.argv.includes("--if-changed") && fs.existsSync(LAST_OUTPUT)) {
 fs.rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")], { stdio: "inherit" });
 
+await buildPage();
 await buildCommonJs();
 
 await build({

@@ -17,12 +17,10 @@ export interface Criteria {
   readonly grep?: readonly string[] | undefined;
 }
 
-export type Test = (event: LogEvent) => boolean;
-
 /** A record is not judged by a part that it lacks, since it may be the one that matters. A wrong expression throws. */
-export function eventTest(criteria: Criteria, textOf: (event: LogEvent) => string): Test {
+export function eventTest<T extends LogEvent>(criteria: Criteria, textOf: (event: T) => string): (event: T) => boolean {
   const { threshold = 0, since = -Infinity, until = Infinity, loggers, where = [], grep } = criteria;
-  const tests: Test[] = [];
+  const tests: ((event: T) => boolean)[] = [];
   if (threshold > 0) tests.push(({ level, lacks }) => rankOf(level) >= threshold || lacks?.includes("level") === true);
   if (since > -Infinity || until < Infinity)
     tests.push(({ time, lacks }) => (time >= since && time < until) || lacks?.includes("time") === true);
@@ -38,5 +36,9 @@ export function eventTest(criteria: Criteria, textOf: (event: LogEvent) => strin
       return words.some((word) => text.includes(word));
     });
   }
-  return (event) => tests.every((holds) => holds(event));
+  return allOf(tests);
+}
+
+export function allOf<T>(tests: readonly ((item: T) => boolean)[]): (item: T) => boolean {
+  return tests.length === 0 ? () => true : tests.reduce((first, second) => (item) => first(item) && second(item));
 }

@@ -24,7 +24,7 @@ export function parseWhere(text: string): (event: LogEvent) => boolean {
   const match = GRAMMAR.exec(text)!;
   const [, name = "", operator = "", given = ""] = match;
   const mistake = (group: number, cause: string): Error =>
-    new SyntaxError(`--where: ${cause}\n    ${text}\n    ${" ".repeat(match.indices![group]![0])}^`);
+    new SyntaxError(`in an expression, ${cause}\n    ${text}\n    ${" ".repeat(match.indices![group]![0])}^`);
   const wanted = /^(["']).*\1$/s.test(given) ? given.slice(1, -1) : given;
   const read = readerOf(name);
 
@@ -36,7 +36,7 @@ export function parseWhere(text: string): (event: LogEvent) => boolean {
   if (holds) {
     const rank = name === "level" ? aLevel.read(wanted) : undefined;
     if (rank !== undefined) return ({ level, lacks }) => lacks?.includes("level") || holds(rankOf(level) - rank);
-    const compare = comparerTo(wanted);
+    const compare = comparerTo(given[0] === '"' ? wanted.replace(/\\(["\\])/g, "$1") : wanted);
     return (event) => holds(compare(read(event)));
   }
   try {

@@ -10,7 +10,9 @@ function targetsOf(file, specifier) {
   if (specifier === "#request-lives")
     return [".ts", ".workerd.ts"].map((ending) => `src/runtime/request-lives${ending}`);
   if (specifier.startsWith("#")) return [".ts", ".browser.ts"].map((ending) => specifier.slice(1) + ending);
-  return specifier.startsWith(".") ? [path.posix.join(file, "..", specifier).replace(/\.js$/, ".ts")] : [];
+  if (!specifier.startsWith(".")) return [];
+  const target = path.posix.join(file, "..", specifier).replace(/\.js$/, ".ts");
+  return [fs.existsSync(path.join(root, `${target}x`)) ? `${target}x` : target];
 }
 
 const known = new Map();

@@ -58,7 +58,7 @@ export function writeError(
 }
 
 /** The lines of a stack, less the headline that V8 repeats at its top. */
-function framesOf(stack: string, message: string): string[] {
+export function framesOf(stack: string, message: string): string[] {
   const firstBreak = stack.includes("\n") ? stack.indexOf("\n") : stack.length;
   const at = stack.indexOf(`: ${message}`);
   let start = 0;

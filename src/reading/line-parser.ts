@@ -23,6 +23,10 @@ export class LineParser {
     this.reader = new LineReader(emit, settings);
   }
 
+  get isInLine(): boolean {
+    return this.rest !== "";
+  }
+
   write(chunk: Uint8Array | string): void {
     const text =
       typeof chunk === "string"

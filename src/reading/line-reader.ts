@@ -8,6 +8,7 @@ import { attach, continues } from "./stack-lines.js";
 import { peekLevel, readJson, recordOf } from "./syntaxes/json-line.js";
 import { readText } from "./syntaxes/table.js";
 import { type Unwrapped, unwrapRecord, unwrapText } from "./unwrap.js";
+import { ownCopy } from "../events/own-copy.js";
 
 export interface ReaderSettings extends Conventions {
   /** Whether lines come as they are logged, so that one with no time has the present. */
@@ -43,9 +44,9 @@ export class LineReader {
     const level = threshold && !keys ? peekLevel(line) : undefined;
     if (level && rankOf(level) < threshold!) return this.release();
     const record = recordOf(line);
-    const wrapped = record
-      ? record.log !== undefined && unwrapRecord(record)
-      : unwrapText((line = withoutColors(line)));
+    // An event's texts are slices of its line, which would keep the whole chunk alive.
+    if (!record) line = ownCopy(withoutColors(line));
+    const wrapped = record ? record.log !== undefined && unwrapRecord(record) : unwrapText(line);
     if (wrapped) this.readWrapped(wrapped);
     else if (record) this.pass(this.unnested(readJson(line, record, this.settings), record.MESSAGE !== undefined));
     else this.readPlain(line, "", undefined);

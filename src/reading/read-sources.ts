@@ -1,3 +1,4 @@
+import fs from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Observable } from "rxjs";
@@ -37,6 +38,8 @@ const OWNER = "readLogs";
 
 const isStream = (value: unknown): value is Chunks => Symbol.asyncIterator in Object(value);
 
+const isPipe = (path: string): boolean => fs.statSync(path, { throwIfNoEntry: false })?.isFIFO() === true;
+
 const aSource = accepting<LogSource>(
   "a path",
   (value) => (typeof value === "string" && value !== "") || value instanceof URL || isStream(value),
@@ -52,12 +55,10 @@ export const READ_RULES = {
   keys: optionsOf("keys", { time: aName, level: aName, logger: aName, message: aName, error: aName }),
 };
 
+export type Hints = Pick<WaitingSettings, "threshold" | "onRead" | "isImpatient">;
+
 /** `readLogs`, with the hints that the command gives. */
-export function readSources(
-  given: readonly unknown[],
-  options: ReadOptions,
-  hints: Pick<WaitingSettings, "threshold" | "onRead">,
-): Observable<LogEvent> {
+export function readSources(given: readonly unknown[], options: ReadOptions, hints: Hints): Observable<LogEvent> {
   const {
     archives = false,
     follow = false,
@@ -78,7 +79,7 @@ export function readSources(
     (each) => isStream(each) || !(archives && isArchive(each)),
   );
   const isFollowed = (source: string | Chunks): boolean =>
-    follow && (isStream(source) || !(source.endsWith(".gz") || isArchive(source)));
+    follow && (isStream(source) || !(source.endsWith(".gz") || isArchive(source) || isPipe(source)));
   // Lines that were passed over could not be counted.
   const settings = {
     ...hints,

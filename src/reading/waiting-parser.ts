@@ -8,10 +8,13 @@ export type Deliver = (events: LogEvent[]) => Promise<void>;
 export interface WaitingSettings extends ParserSettings {
   /** Hears of the bytes as they are read. */
   readonly onRead?: ((bytes: number) => void) | undefined;
+  /** Whether a line is passed on without its end when nothing more comes. */
+  readonly isImpatient?: boolean;
 }
 
 /** How long an event waits for a stack that may follow it, when nothing more comes. */
 const PATIENCE = 100;
+const PATIENCE_FOR_LINE_END = 1500;
 
 /** A LineParser whose calls resolve once its events have been taken. */
 export class WaitingParser {
@@ -35,12 +38,17 @@ export class WaitingParser {
   async write(chunk: Uint8Array | string): Promise<void> {
     this.settings.onRead?.(chunk.length);
     await this.step(() => this.parser.write(chunk));
-    const { reader } = this.parser;
-    if (reader.isHolding) this.cancelTimer = afterRealDelay(PATIENCE, () => void this.step(() => reader.release()));
+    const { reader, isInLine } = this.parser;
+    if (isInLine && this.settings.isImpatient) this.later(PATIENCE_FOR_LINE_END, () => this.parser.end());
+    else if (reader.isHolding) this.later(PATIENCE, () => reader.release());
   }
 
   end(): Promise<void> {
     return this.step(() => this.parser.end());
+  }
+
+  private later(delay: number, parse: () => void): void {
+    this.cancelTimer = afterRealDelay(delay, () => void this.step(parse));
   }
 
   private step(parse: () => void): Promise<void> {

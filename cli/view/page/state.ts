@@ -1,0 +1,78 @@
+import {
+  asyncScheduler,
+  auditTime,
+  catchError,
+  combineLatest,
+  distinctUntilChanged,
+  map,
+  type Observable,
+  of,
+  repeat,
+  scan,
+  shareReplay,
+  startWith,
+  switchMap,
+  takeWhile,
+  throttleTime,
+} from "rxjs";
+import { fromFetch } from "rxjs/fetch";
+import { type Detail, type Filter, parametersOf, type Snapshot } from "../protocol.js";
+import { filter$, opened$, type Position, position$, room$ } from "./intents.js";
+
+export interface State {
+  readonly filter: Filter;
+  readonly position: Position;
+  readonly room: number;
+  /** The last one that came, which stays while the search is wrong or the server is gone. */
+  readonly snapshot?: Snapshot;
+  readonly mistake?: string | undefined;
+  readonly isDisconnected?: boolean;
+  readonly detail: Detail | undefined;
+}
+
+type Answer<T> = { readonly value?: T; readonly mistake?: string; readonly isDisconnected?: boolean };
+
+/** The page asks again only after an answer, so no rate of events can flood it. */
+const INTERVAL = 250;
+
+/** Rows on each side of those in sight, so that a short scroll has them at hand. */
+const SPARE_ROWS = 40;
+
+function ask<T>(address: string): Observable<Answer<T>> {
+  async function selector(response: Response): Promise<Answer<T>> {
+    if (response.ok) return { value: await response.json() };
+    // A refusal comes from another run on this port.
+    return response.status === 403 ? { isDisconnected: true } : { mistake: await response.text() };
+  }
+  return fromFetch(address, { selector }).pipe(catchError(() => of({ isDisconnected: true })));
+}
+
+const answers$ = combineLatest([filter$, position$, room$]).pipe(
+  auditTime(0),
+  map(([filter, { top, beforeId }, room]) => {
+    const start = top === undefined ? undefined : Math.max(0, top - SPARE_ROWS);
+    return `snapshot?${parametersOf(filter, { start, count: room + 2 * SPARE_ROWS, before: beforeId })}`;
+  }),
+  distinctUntilChanged(),
+  throttleTime(80, asyncScheduler, { leading: true, trailing: true }),
+  switchMap((address) =>
+    ask<Snapshot>(address).pipe(
+      repeat({ delay: INTERVAL }),
+      takeWhile(({ mistake }) => mistake === undefined, true),
+    ),
+  ),
+  scan(
+    (last, { value, mistake, isDisconnected }) => ({ snapshot: value ?? last.snapshot, mistake, isDisconnected }),
+    {} as Partial<State>,
+  ),
+  startWith({}),
+);
+
+const detail$ = opened$.pipe(
+  switchMap((id) => (id === undefined ? of(undefined) : ask<Detail>(`event?id=${id}`).pipe(map(({ value }) => value)))),
+);
+
+export const state$: Observable<State> = combineLatest([filter$, position$, room$, answers$, detail$]).pipe(
+  map(([filter, position, room, answer, detail]) => ({ ...answer, filter, position, room, detail })),
+  shareReplay(1),
+);
