@@ -19,6 +19,7 @@ import { countOf, type Flags, namesOf, readFlag } from "./flags.js";
 export function input(files: readonly string[], flags: Flags, hints: Hints): Observable<LogEvent> {
   const { archives, follow, merge, encoding, tail, keys, context, hide, "time-zone": timeZone } = flags;
   const criteria = criteriaOf(flags);
+  if (criteria.since! > criteria.until!) throw new TypeError("--since is later than --until");
   const matches = eventTest(criteria, searchText(timeZone));
   const chosen = context === undefined ? filter(matches) : withNeighbours(countOf("--context", context), matches);
   const hidden = hide && namesOf(hide);

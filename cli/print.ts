@@ -26,9 +26,10 @@ function isPipe(descriptor: number): boolean {
 }
 
 function formatOf({ format: name = "text", dialect, "time-zone": timeZone }: Flags): Format {
+  if (dialect && !name.includes("%")) throw new TypeError("--dialect needs a pattern of that dialect in --format");
   if (name === "json") return json({ timeZone });
   if (name === "logfmt") return logfmt({ timeZone });
-  if (name !== "text" && !name.includes(dialect ? "%" : "{")) {
+  if (name !== "text" && !dialect && !name.includes("{")) {
     throw new TypeError(
       `--format must be text, json, logfmt or a pattern such as "{level} {message}", but is ${show(name)}`,
     );

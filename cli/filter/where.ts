@@ -6,6 +6,9 @@ import { messageOf } from "../../src/runtime/message-of.js";
 
 const GRAMMAR = /^\s*([^\s=!<>~]*)\s*([=!<>~]*)\s*(.*?)\s*$/ds;
 
+/** What joins two comparisons in other languages. */
+const JOINT = /(?<=\s)(?:and|or|&&|\|\|)\s+[\w.]+\s*[=!<>~]/i;
+
 const WHOLE = /^-?\d{1,100}$/;
 
 /** What each operator makes of the sign of a comparison. */
@@ -23,8 +26,8 @@ const ORDERS: Record<string, (sign: number) => boolean> = {
 export function parseWhere(text: string): (event: LogEvent) => boolean {
   const match = GRAMMAR.exec(text)!;
   const [, name = "", operator = "", given = ""] = match;
-  const mistake = (group: number, cause: string): Error =>
-    new SyntaxError(`in an expression, ${cause}\n    ${text}\n    ${" ".repeat(match.indices![group]![0])}^`);
+  const mistake = (group: number, cause: string, offset = 0): Error =>
+    new SyntaxError(`in an expression, ${cause}\n    ${text}\n    ${" ".repeat(match.indices![group]![0] + offset)}^`);
   const wanted = /^(["']).*\1$/s.test(given) ? given.slice(1, -1) : given;
   const read = readerOf(name);
 
@@ -33,9 +36,15 @@ export function parseWhere(text: string): (event: LogEvent) => boolean {
   const holds = ORDERS[operator];
   if (!holds && operator !== "~" && operator !== "!~") throw mistake(2, "expected one of = != > >= < <= ~ !~");
   if (given === "") throw mistake(3, 'expected a value. For an empty one, write ""');
+  const joint = wanted === given ? given.search(JOINT) : -1;
+  if (joint >= 0) throw mistake(3, "expected one comparison. Give each its own --where, or quote the value", joint);
+  if (name === "time" && /^\d{4}-\d\d|^\d\d:\d\d/.test(wanted))
+    throw mistake(1, "an event's time is for --since and --until");
   if (holds) {
     const rank = name === "level" ? aLevel.read(wanted) : undefined;
     if (rank !== undefined) return ({ level, lacks }) => lacks?.includes("level") || holds(rankOf(level) - rank);
+    if (name === "level" && /[<>]/.test(operator) && !WHOLE.test(wanted))
+      throw mistake(3, `expected ${aLevel.allowed}`);
     const compare = comparerTo(given[0] === '"' ? wanted.replace(/\\(["\\])/g, "$1") : wanted);
     return (event) => holds(compare(read(event)));
   }

@@ -4,6 +4,8 @@ import { promisify } from "node:util";
 import { constants, createGunzip, gunzipSync } from "node:zlib";
 import { closingOnError } from "./descriptors.js";
 import { errorCode } from "../runtime/error-code.js";
+import { destinationOf } from "./in-transit.js";
+import { GZIP } from "./naming.js";
 import { SEAL } from "./seal-mark.js";
 
 const BLOCK = 256 * 1024;
@@ -130,6 +132,11 @@ export function openIfPresent(path: string, flags?: string | number): LogFile | 
     if (errorCode(error) === "ENOENT") return undefined;
     throw error;
   }
+}
+
+/** Opens an archive, even if it has arrived or been compressed since it was listed. */
+export function openArchive(path: string): LogFile | undefined {
+  return openIfPresent(path) ?? openIfPresent(destinationOf(path)) ?? openIfPresent(destinationOf(path) + GZIP);
 }
 
 const isGzip = (bytes: Uint8Array | string): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;

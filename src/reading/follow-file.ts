@@ -1,10 +1,9 @@
 import fs from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
-import { destinationOf } from "../archives/in-transit.js";
 import { familyOf } from "../archives/log-family.js";
-import { LogFile, openIfPresent, unzipped } from "../archives/log-file.js";
-import { GZIP } from "../archives/naming.js";
+import { LogFile, openArchive, openIfPresent, unzipped } from "../archives/log-file.js";
 import { isTimed } from "../archives/timed-naming.js";
+import { Copies } from "./copies.js";
 import type { WaitingParser } from "./waiting-parser.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import { realNow } from "../runtime/real-timers.js";
@@ -50,17 +49,6 @@ export async function followFile(
     await own.end();
   }
 
-  /** With logrotate's `copytruncate`, the lines since the last look are in the copy. */
-  async function readCopyOf(file: LogFile): Promise<void> {
-    const copy = openArchive(familyOf(path).archives.at(-1) ?? "");
-    try {
-      if (copy && file.startedAs(copy)) return await read(after(file.position, unzipped(copy.unread())));
-      reportFailure(`readLogs(${path})`, new Error("the file was emptied, and its last lines may have been missed"));
-    } finally {
-      copy?.close();
-    }
-  }
-
   /** Reads the archives that are newer than `after` and older than `before`. */
   async function catchUp(after: LogFile | undefined, before: LogFile): Promise<void> {
     // All are opened at once, since rotation and compression go on renaming them.
@@ -79,6 +67,7 @@ export async function followFile(
   // A file that is named by time does not exist before its first event.
   while (isTimed(path) && !fs.existsSync(familyOf(path).live)) await delay(POLL_INTERVAL, undefined, { signal });
   let file = new LogFile(familyOf(path).live);
+  let copies = new Copies(path, file);
   try {
     const reason = file.stats.isFile() && whyUnreadable(file.head());
     if (reason) return reportFailure(`readLogs(${path})`, new Error(reason));
@@ -86,8 +75,9 @@ export async function followFile(
     else if (withArchives) await catchUp(undefined, file);
     while (!signal.aborted) {
       await readRenamed(false);
-      if (file.wasTruncated()) await readCopyOf(file);
+      if (file.wasTruncated()) await read(copies.rest());
       if (file.rewindIfTruncated()) await parser.end();
+      if (file.position === 0) for (const copy of copies.unseen()) await read(copy).then(() => parser.end());
       await read(file.unread());
       const next = openIfPresent(path === file.path ? path : familyOf(path).live);
       if (!next || next.stats.ino === file.stats.ino) {
@@ -97,6 +87,7 @@ export async function followFile(
       }
       const old = file;
       file = next;
+      copies = new Copies(path, file);
       try {
         await readRenamed(true);
         await read(old.unread());
@@ -109,13 +100,6 @@ export async function followFile(
   } finally {
     renamed?.file.close();
     file.close();
-  }
-}
-
-async function* after(offset: number, chunks: AsyncIterable<Uint8Array | string>): AsyncGenerator<Uint8Array | string> {
-  for await (const chunk of chunks) {
-    if (chunk.length > offset) yield chunk.slice(Math.max(offset, 0));
-    offset -= chunk.length;
   }
 }
 
@@ -134,9 +118,4 @@ function newerThan(file: LogFile | undefined, archives: string[]): string[] {
   return archives.filter(
     (path) => (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) >= file.lastWritten - TIME_SLACK,
   );
-}
-
-/** Opens an archive, even if it has arrived or been compressed since it was listed. */
-export function openArchive(path: string): LogFile | undefined {
-  return openIfPresent(path) ?? openIfPresent(destinationOf(path)) ?? openIfPresent(destinationOf(path) + GZIP);
 }

@@ -4,9 +4,9 @@ import { type Conventions, type Found, found } from "./found.js";
 import { eventOf, unparsed, within } from "./parse-line.js";
 import { withoutColors } from "./read-level.js";
 import { readTime } from "./read-time.js";
-import { attach, continues } from "./stack-lines.js";
+import { attach, continues, STARTS_INDENTED } from "./stack-lines.js";
 import { peekLevel, readJson, recordOf } from "./syntaxes/json-line.js";
-import { readText } from "./syntaxes/table.js";
+import { readText, unnested } from "./syntaxes/table.js";
 import { type Unwrapped, unwrapRecord, unwrapText } from "./unwrap.js";
 import { ownCopy } from "../events/own-copy.js";
 
@@ -48,8 +48,9 @@ export class LineReader {
     if (!record) line = ownCopy(withoutColors(line));
     const wrapped = record ? record.log !== undefined && unwrapRecord(record) : unwrapText(line);
     if (wrapped) this.readWrapped(wrapped);
-    else if (record) this.pass(this.unnested(readJson(line, record, this.settings), record.MESSAGE !== undefined));
-    else this.readPlain(line, "", undefined);
+    else if (!record) this.readPlain(line, "", undefined);
+    else if (record.MESSAGE === undefined) this.pass(readJson(line, record, this.settings));
+    else this.pass(unnested(readJson(line, record, this.settings), this.settings));
   }
 
   /** Passes on the event that it holds. */
@@ -81,22 +82,23 @@ export class LineReader {
 
   private readPlain(line: string, origin: string, outer: Found | undefined): void {
     const { held } = this;
-    if (held?.origin === origin && held.lines.length < MAX_STACK_LINES && held.size < LONGEST_LINE && continues(line)) {
+    const hasRoom = held?.origin === origin && held.lines.length < MAX_STACK_LINES && held.size < LONGEST_LINE;
+    if (hasRoom && continues(line, held.event, held.lines)) {
       held.size += line.length;
       return void held.lines.push(line);
     }
     if (line.trim() === "") return;
-    const event = readText(line, this.settings);
+    const event = readText(STARTS_INDENTED.test(line) ? line.trimStart() : line, this.settings);
+    // A progress bar ends in no line end, so the next line follows its last carriage return.
+    const bar = event ? 0 : line.lastIndexOf("\r") + 1;
+    if (bar > 0 && readText(line.slice(bar), this.settings)) {
+      this.pass(outer ? within(found(line.slice(0, bar - 1)), outer) : unparsed(line.slice(0, bar - 1)));
+      return this.readPlain(line.slice(bar), origin, outer);
+    }
     if (!event && !outer) return this.pass(unparsed(line));
     this.release();
-    const whole = event ? this.unnested(event, "app" in event.fields) : found(line);
+    const whole = event ?? found(line);
     this.held = { event: outer ? within(whole, outer) : whole, origin, lines: [], size: 0 };
-  }
-
-  /** The message of a system log's entry may be a program's line of JSON. */
-  private unnested(event: Found, isEntry: boolean): Found {
-    const record = isEntry && recordOf(event.message);
-    return record ? within(readJson(event.message, record, this.settings), event) : event;
   }
 
   private pass(parts: Found): void {

@@ -5,11 +5,18 @@ import type { Fields, LoggedError, Value } from "../events/log-event.js";
 const FRAME = /\n[ \t]+(?:at |File "|\S+\.go:\d|\.\.\. \d+ (?:more|common))/;
 const HEADLINE = /^([\w.$]{1,200})(?:: |$)/;
 
+/** What Python prints between a cause, which comes first, and its error. */
+export const PYTHON_LINK = String.raw`(?:The above exception was the direct cause|During handling of the above exception)[\w ,]{1,60}:`;
+const BEFORE_ERROR = new RegExp(String.raw`\n{1,2}${PYTHON_LINK}\n{1,2}`);
+
 export const hasFrames = (text: string): boolean => FRAME.test(text);
 
 /** An error from the text of its stack, with the causes that follow it. */
 export function errorOfStack(text: string): LoggedError {
-  const [own, ...causes] = text.split(/\n[ \t]{0,40}[Cc]aused by: /, 20).map(oneError);
+  const stacks = text.startsWith("Traceback")
+    ? text.split(BEFORE_ERROR).reverse()
+    : text.split(/\n[ \t]{0,40}[Cc]aused by: /);
+  const [own, ...causes] = stacks.slice(0, 20).map(oneError);
   const cause = causes.reduceRight(
     (inner, each) => (inner ? { ...each, cause: inner } : each),
     undefined as LoggedError | undefined,

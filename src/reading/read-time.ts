@@ -1,12 +1,17 @@
 import type { Value } from "../events/log-event.js";
 import { instantOf } from "../time/periods.js";
 import type { Zone } from "../time/zone.js";
+import { AMBIGUOUS, OFFSETS } from "./zone-names.js";
+
+const ZONE_NAME = `(?:${[...OFFSETS.keys(), ...AMBIGUOUS].join("|")})`;
+
+export const CLOCK = String.raw`\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?: [AP]M\b)?`;
 
 /** A date and a time of day, as ISO 8601 and its looser cousins have them. */
-export const DATE_TIME = String.raw`\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?:Z| ?[+-]\d\d(?::?\d\d)?(?!\d)| UTC\b)?`;
+export const DATE_TIME = String.raw`\d{4}[-/]\d\d[-/]\d\d[T ]${CLOCK}(?:Z| ?[+-]\d\d(?::?\d\d)?(?!\d))?(?: ${ZONE_NAME}\b)?`;
 
 const PARTS =
-  /^(\d{4})[-/](\d\d)[-/](\d\d)(?:[T ](\d\d:\d\d(?::\d\d)?)(?:[.,](\d+))?)? ?(?:(Z|UTC)|([+-]\d\d):?(\d\d)?)?$/;
+  /^(\d{4})[-/](\d\d)[-/](\d\d)(?:[T ](\d\d)(:\d\d(?::\d\d)?)(?:[.,](\d+))?(?: ([AP])M\b)?)? ?(?:([+-]\d\d):?(\d\d)?)? ?([A-Z]{1,4})?$/;
 
 /** The unit of a count since the epoch shows in its size: from 2001 to 2286, no two overlap. */
 const UNITS: readonly (readonly [from: number, below: number, inMilliseconds: number])[] = [
@@ -45,12 +50,15 @@ function fromCount(count: number): number | undefined {
 
 function fromText(text: string, zone: Zone): number | undefined {
   if (/^\d+(\.\d+)?$/.test(text)) return fromCount(Number(text));
-  const [, year, month, day, clock = "00:00", fraction = "0", utc, hours, minutes = "00"] = PARTS.exec(text) ?? [];
+  const [, year, month, day, hour = "00", rest = ":00", fraction = "0", half, hours, minutes = "00", name] =
+    PARTS.exec(text) ?? [];
   // `Date.parse` takes 30 February for a day in March.
   if (year === undefined || Date.UTC(+year, +month! - 1, +day!) >= Date.UTC(+year, +month!, 1)) return undefined;
-  const time = Date.parse(`${year}-${month}-${day}T${clock}${hours ? `${hours}:${minutes}` : "Z"}`);
-  if (Number.isNaN(time)) return undefined;
-  return (utc || hours ? time : fromWall(time, zone)) + Number(fraction.padEnd(6, "0").slice(0, 6)) / 1000;
+  const clock = half ? String((+hour % 12) + (half === "P" ? 12 : 0)).padStart(2, "0") + rest : hour + rest;
+  const stated = Date.parse(`${year}-${month}-${day}T${clock}${hours ? `${hours}:${minutes}` : "Z"}`);
+  if (Number.isNaN(stated)) return undefined;
+  const time = hours || name === "Z" ? stated : name ? stated - (OFFSETS.get(name) ?? NaN) : fromWall(stated, zone);
+  return Number.isNaN(time) ? undefined : time + Number(fraction.padEnd(6, "0").slice(0, 6)) / 1000;
 }
 
 const QUARTER_HOUR = 900_000;

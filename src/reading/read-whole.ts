@@ -1,9 +1,9 @@
 import { familyOf } from "../archives/log-family.js";
-import { LogFile, unzipped } from "../archives/log-file.js";
+import { LogFile, openArchive, unzipped } from "../archives/log-file.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import type { LogEvent } from "../events/log-event.js";
 import { errorCode } from "../runtime/error-code.js";
-import { openArchive, type Start } from "./follow-file.js";
+import type { Start } from "./follow-file.js";
 import { whyUnreadable } from "./foreign-bytes.js";
 import { tailOffset } from "./tail-offset.js";
 import type { Deliver, WaitingParser } from "./waiting-parser.js";

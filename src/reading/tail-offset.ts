@@ -1,7 +1,7 @@
 import { readRange } from "../archives/descriptors.js";
 import type { LogFile } from "../archives/log-file.js";
 import { sniffEncoding } from "./sniff-encoding.js";
-import { continues } from "./stack-lines.js";
+import { mayContinue } from "./stack-lines.js";
 import { whyUnreadable } from "./foreign-bytes.js";
 
 const BLOCK = 64 * 1024;
@@ -17,7 +17,7 @@ export function tailOffset({ descriptor, stats }: LogFile, count: number): numbe
     const text = readRange(descriptor, from, to + 300).toString("latin1");
     for (let at = to - from; at > 0 && (at = text.lastIndexOf("\n", at - 1)) >= 0;) {
       const line = /^.*/.exec(text.slice(at + 1, at + 300))![0];
-      if (line !== "" && !continues(line) && --count === 0) return from + at + 1;
+      if (line !== "" && !mayContinue(line) && --count === 0) return from + at + 1;
     }
   }
   return 0;

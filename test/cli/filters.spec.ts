@@ -80,12 +80,22 @@ describe("the command's filters", () => {
     expect(await shown(["--keys", "level=how,message=what", "--encoding", "latin1", "-l", "error"], log)).to.equal("é");
   });
 
+  for (const [args, cause] of [
+    ["--since 1h --until 2h", "later than"],
+    ["--dialect spdlog", "needs a pattern"],
+    ["--port 1", "only for rxlog view"],
+  ])
+    it(`refuses ${args}`, async () => expect((await run(args.split(" "), LOG)).stderr).to.include(cause));
+
   const mistakes = [
     ["status=>5", 6],
     ["status>=", 8],
     ["=5", 0],
     ["path~(", 5],
     ["a b", 2],
+    ["level>=eror", 7],
+    ["a>=1 and b=2", 5],
+    ["time>2026-01-01", 0],
   ];
   for (const [expression, place] of mistakes)
     it(`points at the mistake in ${expression}`, async () => {

@@ -34,6 +34,26 @@ describe("reading a line", () => {
     ["pino's name by a label", '{"level":"info","pid":1,"hostname":"h","name":"api","msg":"m"}', { logger: "api" }],
     ["colour", `\x1b[2m${ISO}\x1b[22m \x1b[31mERROR\x1b[39m m`, { time: TIME, level: "error" }],
     ["a coloured level", '{"level":"\\u001b[31merror\\u001b[39m","message":"m"}', { level: "error" }],
+    ["Celery", "[2026-03-01 09:30:00,123: ERROR/MainProcess] m", { time: TIME, level: "error", logger: "MainProcess" }],
+    ["Laravel", "[2026-03-01 09:30:00] production.ERROR: m", { level: "error", logger: "production" }],
+    ["MySQL", `${ISO} 0 [ERROR] m`, { level: "error", message: "0 m" }],
+    ["logrus at a terminal", "ERRO[0000] m", { level: "error", fields: { date: "0000" } }],
+    ["gunicorn", `[${ISO}] [7] [CRITICAL] m (pid:8)`, { level: "fatal", logger: "", message: "[7] m (pid:8)" }],
+    [
+      "a time with no date",
+      "09:30:00.123 ERROR m",
+      { level: "error", lacks: ["time"], fields: { date: "09:30:00.123" } },
+    ],
+    ["a logger named like a level", `[${ISO}] [trace] [error] m`, { level: "error", logger: "trace" }],
+    ["a zone's name", "2026-03-01 10:30:00.123 CET ERROR m", { time: TIME, level: "error" }],
+    ["a zone's name with several meanings", "2026-03-01 10:30:00 IST ERROR m", { lacks: ["time"], level: "error" }],
+    ["the afternoon", "2026-03-01 09:30:00.123 PM ERROR m", { time: TIME + 12 * 3_600_000, level: "error" }],
+    ["a small number as no level", '{"level":3,"time":1772357400,"msg":"m"}', { lacks: ["level"] }],
+    ["a repeated parameter", `<11>1 ${ISO} - - - - [x@1 a="1" a="2"] m`, { fields: { a: ["1", "2"] } }],
+    ["text in the journal", '{"PRIORITY":"6","MESSAGE":"ERROR:root:m"}', { level: "error", logger: "root" }],
+    ["text in syslog", `${ISO} web api[7]: level=error msg=m`, { time: TIME, level: "error" }],
+    ["syslog's own error", `<11>1 ${ISO} - - - - - INFO: m`, { level: "error", message: "INFO: m" }],
+    ["a field named app", `level=info app=a msg="ERROR: m"`, { level: "info", message: "ERROR: m" }],
     ["a prefix", `api-1  | level=warn msg=m`, { level: "warn", fields: { container: "api-1" } }],
   ];
   for (const [name, line, expected] of others)
@@ -112,6 +132,45 @@ describe("reading lines that belong together", () => {
         expect(events[0].error.message).to.equal(name === "Go" ? "" : "bad");
         expect(events[0].error.cause?.message).to.equal(name === "Java" ? "full" : undefined);
       });
+
+  it("gives a crash to no line below warn, so that no level hides it", async () => {
+    const [info, ...crash] = await eventsOf([`${ISO} INFO a`, ...stacks.Python]);
+    expect(info).to.include({ message: "a" }).and.not.have.property("error");
+    expect(crash.map(stated)).to.deep.equal(stacks.Python.map((message) => ({ time: null, level: null, message })));
+  });
+
+  it("reads Python's chain of exceptions from its end", async () => {
+    const link = ["", "The above exception was the direct cause of the following exception:", ""];
+    const last = [...stacks.Python.slice(0, -1), "app.NotFound: gone"];
+    const [{ error }, ...rest] = await eventsOf([`${ISO} ERROR a`, ...stacks.Python, ...link, ...last]);
+    expect([error.name, error.message, error.cause.name, rest]).to.deep.equal([
+      "app.NotFound",
+      "gone",
+      "ValueError",
+      [],
+    ]);
+  });
+
+  it("reads Go's panic", async () => {
+    const stack = [
+      "goroutine 1 [running]:",
+      "main.pay({0x1, 0x2}, 0x3?)",
+      "\t/app/main.go:42 +0x1d",
+      "created by main.main in goroutine 1",
+    ];
+    const [event, ...rest] = await eventsOf(["panic: bad", "", ...stack]);
+    expect([event.level, event.error.stack, rest]).to.deep.equal(["fatal", stack.join("\n"), []]);
+  });
+
+  it("finds a record that is indented, or follows a progress bar", async () => {
+    const events = await eventsOf([`${ISO} INFO a`, `  ${ISO} ERROR b`, `10%\r99%\r${ISO} ERROR c`]);
+    expect(events.map(({ level, message }) => `${level} ${message}`)).to.deep.equal([
+      "info a",
+      "error b",
+      "info 10%\r99%",
+      "error c",
+    ]);
+  });
 
   it("gives no container's stack to another's line", async () => {
     const events = await eventsOf([`a-1  | ${ISO} INFO a`, "b-1  | Error: bad", "b-1  |     at f (/a.js:1:1)"]);

@@ -138,6 +138,23 @@ describe("reading beside logrotate", () => {
     expect(failures()).to.be.empty;
   });
 
+  it("takes whole copies that were made between two looks", async function () {
+    const path = fileOf(lines("a"));
+    const [rotate, { sees }] = [rotator(this, path, "copytruncate", "compress"), follow(path)];
+    await sees("a");
+    rotate();
+    for (const message of ["b", "c"]) {
+      fs.appendFileSync(path, lines(message));
+      rotate();
+    }
+    await sees("a b c");
+    fs.appendFileSync(path, lines("d"));
+    rotate();
+    fs.appendFileSync(path, lines("e"));
+    await sees("a b c d e");
+    expect(failures()).to.be.empty;
+  });
+
   it("says so when a file was emptied and there is no copy", async () => {
     const path = fileOf(lines("a"));
     const { sees } = follow(path);

@@ -72,10 +72,15 @@ function Toolbar({ filter, snapshot }: Props): VNode {
         </button>
       )}
       {tab === "marbles" && (
-        <label class="only-open">
-          <input type="checkbox" checked={onlyOpen} onChange={() => changeFilter({ onlyOpen: !onlyOpen })} /> Only open
-          ones
-        </label>
+        <>
+          <label class="only-open">
+            <input type="checkbox" checked={onlyOpen} onChange={() => changeFilter({ onlyOpen: !onlyOpen })} /> Only
+            open ones
+          </label>
+          <span class="legend">
+            <b>^</b> subscribe <b>|</b> complete <b>#</b> error <b>!</b> unsubscribe
+          </span>
+        </>
       )}
       <span id="count">
         {diagram

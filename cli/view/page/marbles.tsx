@@ -51,9 +51,7 @@ export function Marbles({ diagram: { from, to, lanes }, offset, nextId, openId }
   return (
     <div id="sight" class="marbles" role="group" aria-label="Subscriptions" tabindex={0} onKeyDown={moveFocus}>
       <div class="axis">
-        <span class="legend">
-          <b>^</b> subscribe <b>|</b> complete <b>#</b> error <b>!</b> unsubscribe
-        </span>
+        <span />
         <div class="track">
           {ticks.map((tick) => (
             <span style={{ left: placeOf(tick) }}>{timeText(tick + offset, step)}</span>

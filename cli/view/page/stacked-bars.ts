@@ -32,7 +32,7 @@ export class StackedBars {
     const options: uPlot.Options = {
       width: 100,
       height: HEIGHT,
-      padding: [6, 28, 0, 0],
+      padding: [6, 40, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { x: true, y: false, setScale: false } },
       scales: {

@@ -25,8 +25,8 @@ export function readJson(line: string, record: DraftFields, conventions: Convent
   const event = readRecord(isOnce ? record : { ...record, level, time }, conventions);
   if (level !== record.level) event.fields.level = record.level;
   if (time !== record.time) event.fields.time = record.time;
-  // pino's numbers go below ten too, where other loggers' mean other things.
-  if (event.level === undefined && typeof level === "number" && head[2] !== undefined) event.level = "trace";
+  // pino's numbers go below ten too, where other loggers' mean other things. It does not count time in seconds.
+  if (typeof level === "number" && head[2] !== undefined && !/^\d{10}$/.test(head[2])) event.level ??= "trace";
   return event;
 }
 

@@ -17,8 +17,13 @@ export function rfc5424(line: string, { zone }: Conventions): Found | undefined 
   if (data === undefined) return undefined;
   const event = entry(priority, readTime(time, zone), message, { hostname, app, pid });
   event.logger = id === "-" ? "" : id!;
-  for (const [, key, value] of data.matchAll(PARAMETER))
-    setField(event.fields, key!, value!.replace(/\\(["\\\]])/g, "$1"));
+  // A name may come several times.
+  const values = new Map<string, string[]>();
+  for (const [, key, value] of data.matchAll(PARAMETER)) {
+    if (!values.has(key!)) values.set(key!, []);
+    values.get(key!)!.push(value!.replace(/\\(["\\\]])/g, "$1"));
+  }
+  for (const [key, all] of values) setField(event.fields, key, all.length > 1 ? all : all[0]);
   return event;
 }
 
