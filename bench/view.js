@@ -1,0 +1,111 @@
+// Usage: [ROUNDS=5] node bench/view.js. It needs Chromium, and Linux.
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { median, printHeader, printRow, ROUNDS, times } from "./harness.js";
+import { writeSampleLog } from "./sample-log.js";
+
+const COMMAND = fileURLToPath(new URL("../dist/node/cli.js", import.meta.url));
+const LINES = 1e6;
+
+/** A flag of the command, the same in the search box, and how many lines they find. A space makes each round's search new. */
+const FILTERS = [
+  [["--where", "status>=500"], "status>=500", LINES / 100],
+  [["--grep", "orders/4711 "], '"orders/4711 "', 199],
+];
+
+async function startView(...args) {
+  const child = spawn(process.execPath, [COMMAND, "view", ...args], { stdio: ["pipe", "pipe", "inherit"] });
+  const address = String(await once(child.stdout, "data")).trim();
+  const snapshot = async (q = "") =>
+    (await fetch(`${address}snapshot?${new URLSearchParams({ q, count: 100 })}`)).json();
+  return { child, address, snapshot };
+}
+
+async function timed(task) {
+  const started = performance.now();
+  return [await task(), performance.now() - started];
+}
+
+async function onFile(path, page) {
+  const started = performance.now();
+  const { child, address, snapshot } = await startView(path);
+  await page.goto(address);
+  await page.locator(".row").first().waitFor();
+  const first = performance.now() - started;
+  while ((await snapshot()).nextId < LINES) await delay(100);
+  const whole = (performance.now() - started) / 1000;
+  printRow("the first rows of a million events", `${first.toFixed(0)} ms`, `all are read after ${whole.toFixed(1)} s`);
+  await page.goto("about:blank");
+
+  for (const [flags, search, expected] of FILTERS) {
+    const rounds = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      const [{ matches }, ours] = await timed(() => snapshot(search + " ".repeat(round)));
+      const [{ stdout }, theirs] = await timed(() =>
+        spawnSync(process.execPath, [COMMAND, path, ...flags], { maxBuffer: 1e9 }),
+      );
+      const printed = String(stdout).split("\n").length - 1;
+      if (matches !== expected || printed !== expected) throw new Error(`${search} found ${matches} and ${printed}`);
+      rounds.push([ours, ours / theirs]);
+    }
+    const ratio = times(rounds.map(([, share]) => share));
+    printRow(
+      `a search for \`${search}\``,
+      `${median(rounds.map(([ms]) => ms)).toFixed(0)} ms`,
+      `${ratio} the command's time`,
+    );
+  }
+  const peak = /VmHWM:\s*(\d+)/.exec(fs.readFileSync(`/proc/${child.pid}/status`, "utf8"))[1] / 1024;
+  printRow("peak memory with those events", `${peak.toFixed(0)} MB`, `${(await snapshot()).firstId} had to go`);
+  child.kill();
+}
+
+async function live(path, page) {
+  const { child, address, snapshot } = await startView();
+  const lines = fs.readFileSync(path, "latin1").split("\n", 100_000);
+  await page.goto(address);
+  const gaps = page.evaluate(async () => {
+    const all = [];
+    for (let last = performance.now(), end = last + 10_000; last < end; last += all.at(-1)) {
+      await new Promise(globalThis.requestAnimationFrame);
+      all.push(performance.now() - last);
+    }
+    return all.sort((a, b) => a - b);
+  });
+  for (let sent = 0, started = performance.now(); sent < lines.length; await delay(10)) {
+    const due = Math.min(Math.ceil((performance.now() - started) * 10) + 1, lines.length);
+    if (due > sent) child.stdin.write(`${lines.slice(sent, due).join("\n")}\n`);
+    sent = due;
+  }
+  const sorted = await gaps;
+  while ((await snapshot()).nextId < lines.length) await delay(10);
+  const p99 = sorted[Math.floor(sorted.length * 0.99)];
+  printRow(
+    "the page's frames at 10,000 events a second",
+    `p99 ${p99.toFixed(0)} ms`,
+    `worst ${sorted.at(-1).toFixed(0)} ms`,
+  );
+  child.kill();
+}
+
+const executablePath = spawnSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).stdout.trim();
+printHeader("rxlog view", "rxlog", "Beside");
+if (executablePath) {
+  const { chromium } = await import("./peers/node_modules/playwright-core/index.mjs");
+  const folder = fs.mkdtempSync(join(tmpdir(), "rxlog-bench-"));
+  const browser = await chromium.launch({ executablePath, args: ["--disable-background-networking"] });
+  try {
+    const path = join(folder, "app.log");
+    writeSampleLog(path, LINES);
+    await onFile(path, await browser.newPage());
+    await live(path, await browser.newPage());
+  } finally {
+    await browser.close();
+    fs.rmSync(folder, { recursive: true });
+  }
+} else printRow("all", "skipped", "needs Chromium");
