@@ -1,48 +1,64 @@
-// Each contender logs JSON lines from info up into a file, in its own idiom. `finish` resolves after the last write.
+// Each contender logs JSON lines from info up into a file, or to stdout for the path 1, in its own idiom. `finish` resolves after the last write.
+import { AsyncLocalStorage } from "node:async_hooks";
 import { once } from "node:events";
 import { peer } from "./peers/index.js";
 
-async function pinoWith(options, destinationOptions, redact) {
+const SECRET_PATHS = ["*.password", "*.token", "*.secret", "*.apiKey", "*.headers.authorization", "*.headers.cookie"];
+
+async function pinoWith(options, destinationOptions, { redacts, around }) {
   const { default: pino } = await peer("pino");
   const destination = pino.destination(destinationOptions);
-  const log = pino({ ...options, ...(redact && { redact: [redact] }) }, destination);
-  return {
-    debug: (message, value) => log.debug(message, value),
+  const storage = new AsyncLocalStorage();
+  // pino writes a call's fields into what the mixin returns, so that has to be a copy.
+  const mixin = around && { mixin: () => ({ ...storage.getStore() }) };
+  const callsOf = (log) => ({
+    debugWith: (message, fields) => log.debug(fields, message),
     info: (message) => log.info(message),
     infoWith: (message, fields) => log.info(fields, message),
-    infoBound: (fields, message) => log.child(fields).info(message),
-    warnWith: (message, error) => log.warn(error, message),
+    infoTemplate: (user, path, ms) => log.info("user %s fetched %s in %d ms", user, path, ms),
+    warnWith: (message, err, requestId) => log.warn({ err, requestId }, message),
+    bind: (fields) => callsOf(log.child(fields)),
+    within: (fields, task) => storage.run(fields, task),
     finish: () => (destination.end(), once(destination, "close")),
-  };
+  });
+  return callsOf(pino({ ...options, ...mixin, ...(redacts && { redact: SECRET_PATHS }) }, destination));
 }
 
-/** For the loggers that take the message first. */
-const messageFirst = (log, bind, finish) => ({
-  debug: (message, value) => log.debug(message, value),
+/** For the loggers that take the message first. `own` replaces some of the calls. */
+const messageFirst = (log, bind, finish, own) => ({
+  debugWith: (message, fields) => log.debug(message, fields),
   info: (message) => log.info(message),
   infoWith: (message, fields) => log.info(message, fields),
-  infoBound: (fields, message) => bind(fields).info(message),
-  warnWith: (message, error) => log.warn(message, error),
+  infoTemplate: (user, path, ms) => log.info(`user ${user} fetched ${path} in ${ms} ms`),
+  warnWith: (message, err, requestId) => log.warn(message, { err, requestId }),
+  bind: (fields) => messageFirst(bind(fields)),
   finish,
+  ...own,
 });
 
 export const contenders = {
-  async rxlog(path, { redact: secret }) {
-    const { createLogger, levelAtLeast, redact, toRollingFile } = await import("rxlog");
+  async rxlog(path, { redacts, addsFields }) {
+    const { addFields, createLogger, levelAtLeast, redact, toConsole, toRollingFile, json } = await import("rxlog");
+    const { withContext } = await import("rxlog/context");
     const log = createLogger();
-    const redaction = secret ? [redact({ paths: [secret], keys: [], patterns: [] })] : [];
-    log.events$.pipe(levelAtLeast("info"), ...redaction, toRollingFile(path)).subscribe();
+    const before = [redacts && redact(), addsFields && addFields({ region: "eu-west-1" })].filter(Boolean);
+    const sink = path === 1 ? toConsole({ format: json() }) : toRollingFile(path);
+    log.events$.pipe(...before, levelAtLeast("info"), sink).subscribe();
     return messageFirst(
       log,
       (fields) => log.with(fields),
       () => log.close(),
+      {
+        infoTemplate: (user, path, ms) => log.info("user {} fetched {} in {} ms", user, path, ms),
+        within: withContext,
+      },
     );
   },
 
   // Without pid and hostname, which our lines do not carry either.
-  "pino, fastest": (dest, { redact }) => pinoWith({ base: null }, { dest, sync: true, minLength: 2048 }, redact),
+  "pino, fastest": (dest, workload) => pinoWith({ base: null }, { dest, sync: true, minLength: 2048 }, workload),
 
-  "pino, default": (dest, { redact }) => pinoWith({}, dest, redact),
+  "pino, default": (dest, workload) => pinoWith({}, dest, workload),
 
   async winston(filename) {
     const { createLogger, format, transports } = (await peer("winston")).default;

@@ -1,22 +1,25 @@
-// One contender on one workload, timed from the first call through the last write.
+// One contender on one workload, timed from the first call, warm-up included, through the last write.
 import { contenders } from "./contenders.js";
+import { POOL_SIZE } from "./pools.js";
 import { workloads } from "./workloads.js";
 
-const [path, contender, name, count] = process.argv.slice(2);
-const events = Number(count);
-const log = await contenders[contender](path, workloads[name]);
-const step = workloads[name].step(log);
+const [path, contender, name, events] = process.argv.slice(2);
+const workload = workloads[name];
+const log = await contenders[contender](path === "-" ? 1 : path, workload);
+const step = workload.step(log);
+const { around = (_log, _n, task) => task() } = workload;
 
-function run(from, to) {
-  for (let n = from; n < to; n++) step(n);
+function turn(from) {
+  for (let count = from; count < from + 100; count++) step(count % POOL_SIZE, count);
 }
 
 const started = performance.now();
-const stride = Math.ceil(events / 200);
-for (let n = 0; n < events; n += stride) {
-  run(n, Math.min(n + stride, events));
-  // The event loop turns now and then, as it does in a program, so that asynchronous loggers can write.
-  await new Promise(setImmediate);
-}
+await new Promise((resolve) => {
+  (function next(from) {
+    if (from >= Number(events)) return resolve();
+    around(log, from % POOL_SIZE, () => turn(from));
+    setImmediate(next, from + 100);
+  })(0);
+});
 await log.finish();
-console.log(JSON.stringify({ ns: ((performance.now() - started) * 1e6) / events }));
+console[path === "-" ? "error" : "log"](JSON.stringify({ ns: ((performance.now() - started) * 1e6) / events }));

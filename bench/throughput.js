@@ -8,15 +8,14 @@ const peers = Object.keys(contenders).slice(1, process.env.PEERS ? 1 + Number(pr
 
 printHeader("Workload", "rxlog, ns an event", ...peers);
 for (const name of names) {
-  const { title, events, writes = true, redact } = workloads[name];
+  const { title, writes = true, redacts, around } = workloads[name];
   function time(contender) {
-    if (redact && !/rxlog|pino/.test(contender)) return NaN;
-    // The slow ones get fewer events, which take them about as long.
-    const fewer = !writes ? events / 500 : contender.includes("pino") ? events / 8 : 30_000;
-    const count = /rxlog|fastest/.test(contender) ? events : fewer;
-    return measure("run-workload.js", [contender, name, count], writes ? count : 0).ns;
+    const isSlow = !/rxlog|pino/.test(contender);
+    if (isSlow && (redacts || around)) return NaN;
+    const events = isSlow ? 30_000 : 300_000;
+    return measure("run-workload.js", [contender, name, events], writes ? events : 0).ns;
   }
   const rounds = inRounds(() => [time("rxlog"), ...peers.map(time)]);
   const ratios = peers.map((_, index) => times(rounds.map((round) => round[index + 1] / round[0])));
-  printRow(title, median(rounds.map(([ours]) => ours)).toFixed(writes ? 0 : 1), ...ratios);
+  printRow(title, median(rounds.map(([ours]) => ours)).toFixed(0), ...ratios);
 }

@@ -1,11 +1,12 @@
 // Usage: [ROUNDS=5] node bench/view.js. It needs Chromium, and Linux.
-import { spawn, spawnSync } from "node:child_process";
+import { execFile, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
 import { median, printHeader, printRow, ROUNDS, times } from "./harness.js";
 import { writeSampleLog } from "./sample-log.js";
 
@@ -20,6 +21,7 @@ const FILTERS = [
 
 async function startView(...args) {
   const child = spawn(process.execPath, [COMMAND, "view", ...args], { stdio: ["pipe", "pipe", "inherit"] });
+  process.on("exit", () => child.kill());
   const address = String(await once(child.stdout, "data")).trim();
   const snapshot = async (q = "") =>
     (await fetch(`${address}snapshot?${new URLSearchParams({ q, count: 100 })}`)).json();
@@ -47,7 +49,7 @@ async function onFile(path, page) {
     for (let round = 0; round < ROUNDS; round++) {
       const [{ matches }, ours] = await timed(() => snapshot(search + " ".repeat(round)));
       const [{ stdout }, theirs] = await timed(() =>
-        spawnSync(process.execPath, [COMMAND, path, ...flags], { maxBuffer: 1e9 }),
+        promisify(execFile)(process.execPath, [COMMAND, path, ...flags], { maxBuffer: 1e9 }),
       );
       const printed = String(stdout).split("\n").length - 1;
       if (matches !== expected || printed !== expected) throw new Error(`${search} found ${matches} and ${printed}`);

@@ -66,6 +66,7 @@ function sourcesOf(files: readonly string[]): (string | NodeJS.ReadStream)[] {
 function isReadable(file: string): boolean {
   try {
     fs.accessSync(file, fs.constants.R_OK);
+    if (fs.statSync(file).isDirectory()) throw new Error(`EISDIR: ${file} is a folder`);
     return true;
   } catch (error) {
     complain(FAILURE, error);

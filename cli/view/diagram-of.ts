@@ -46,10 +46,11 @@ export function diagramOf(all: readonly Tapped[], filter: Filter, beforeId: numb
       search: typeof fields.lane === "string" ? searchFor("lane", fields.lane) : undefined,
       start,
       end: endOf(tapped),
+      lastStep: stepOf(events.at(-1)!),
       marbles: marblesOf(inSight, (right - left) * GAP),
     };
   }
-  return { from: left, to: right, total: found.length, lanes: chosen.map(laneOf) };
+  return { from: left, to: right, latest, total: found.length, lanes: chosen.map(laneOf) };
 }
 
 function marblesOf(events: readonly Held[], gap: number): Marble[] {

@@ -28,7 +28,7 @@ export function refusalOf({ headers, socket, url = "" }: IncomingMessage, token:
   const { host } = new URL(`http://127.0.0.1:${socket.localPort}`);
   if (headers.host !== host) return `This log is served only as ${host}.`;
   if (headers.origin !== undefined && headers.origin !== `http://${host}`) return "Other sites may not read this log.";
-  const [given, wanted] = [Buffer.from(url.slice(0, token.length + 2)), Buffer.from(`/${token}/`)];
+  const [given, wanted] = [Buffer.from(`${url}/`.slice(0, token.length + 2)), Buffer.from(`/${token}/`)];
   const hasToken = given.length === wanted.length && timingSafeEqual(given, wanted);
   return hasToken ? undefined : "Open the whole address that rxlog view has printed.";
 }

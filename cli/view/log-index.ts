@@ -75,7 +75,12 @@ export class LogIndex {
       rows: matchesFrom(tallies, first, length).map((event) => rowOf(event, this.timeOf)),
       levels: KINDS.map((_, kind) => tallies.reduce((sum, { levels }) => sum + levels[kind]!, 0)),
       loggers: loggers.map(([name, count]) => ({ name, text: shown(name), search: searchFor("logger", name), count })),
-      messages: shapes.map(([name, count]) => ({ name, text: shown(name), search: searchForShape(name), count })),
+      messages: shapes.map(([name, count]) => ({
+        name,
+        text: shown(name.replace(/……$/, "…")),
+        search: searchForShape(name),
+        count,
+      })),
       timeline: timelineOf(tallies, filter.from ?? earliest, filter.to ?? latest + 1, offset),
       diagram: filter.tab === "marbles" ? diagramOf(this.subscriptions.all, filter, beforeId, latest) : undefined,
     };

@@ -93,12 +93,15 @@ export interface Lane {
   readonly start: number;
   /** Absent while it is open. */
   readonly end: number | undefined;
+  readonly lastStep: Step;
   readonly marbles: readonly Marble[];
 }
 
 export interface Diagram {
   readonly from: number;
   readonly to: number;
+  /** The time of the log's last event. */
+  readonly latest: number;
   /** How many lanes the filter lets through, of which only some may be here. */
   readonly total: number;
   readonly lanes: readonly Lane[];
@@ -121,6 +124,8 @@ export interface Progress {
   readonly bytes: number;
   /** Zero if it is not known. */
   readonly expectedBytes: number;
+  /** Whether the command's own filters keep events from the page. */
+  readonly isFiltered: boolean;
   readonly problems: readonly string[];
 }
 

@@ -1,16 +1,23 @@
-import { allOf, eventTest } from "../filter/event-test.js";
+import { allOf, type Criteria, eventTest } from "../filter/event-test.js";
 import type { Held } from "./store.js";
 
 const NAME = String.raw`[\p{L}_@$][\p{L}\d_@$.-]*`;
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"|'[^']*'`;
-const TERM = new RegExp(String.raw`(${NAME}\s*[!=<>~]*[=<>~]\s*(?:${QUOTED}|\S*))|"([^"]*)"|(\S+)`, "gu");
+const TERM = new RegExp(String.raw`(${NAME}\s*[!=<>~]*[=<>~]\s*(?:${QUOTED}|\S*))|"((?:[^"\\]|\\.)*)"?|(\S+)`, "gu");
 const IS_NAME = new RegExp(`^${NAME}$`, "u");
 
 /** The test of the search box: an event has to fit each expression, and to have each word and each phrase in quotes. */
 export function searchTest(search: string): (event: Held) => boolean {
-  const tests = [...search.matchAll(TERM)].map(([, expression, phrase, word]) =>
-    eventTest<Held>(expression ? { where: [expression] } : { grep: [phrase ?? word!] }, (event) => event.searchText),
-  );
+  const testOf = (criteria: Criteria): ((event: Held) => boolean) =>
+    eventTest<Held>(criteria, (event) => event.searchText);
+  const tests = [...search.matchAll(TERM)].map(([, expression, phrase, word]) => {
+    if (expression) return testOf({ where: [expression] });
+    const hasText = testOf({ grep: [word ?? phrase!.replace(/\\(["\\])/g, "$1")] });
+    if (!word?.includes(".") || !IS_NAME.test(word)) return hasText;
+    // A row shows a nested field by its path, which its text does not have.
+    const hasField = testOf({ where: [word] });
+    return (event: Held) => hasText(event) || hasField(event);
+  });
   return allOf(tests);
 }
 

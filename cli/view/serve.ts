@@ -45,6 +45,8 @@ export async function serve(port: number, questions: Questions): Promise<string>
 
   const server = createServer((request, response) => {
     const refusal = refusalOf(request, token);
+    if (!refusal && request.url === `/${token}`)
+      return void response.writeHead(308, { ...PRIVATE_HEADERS, location: `/${token}/` }).end();
     const [status, type, body] = refusal ? [403, TEXT, refusal] : replyTo(request.url!.slice(token.length + 2));
     response.writeHead(status, { ...PRIVATE_HEADERS, "content-type": type }).end(body);
   });

@@ -23,6 +23,7 @@ export async function view(files: readonly string[], flags: Flags): Promise<void
   const index = new LogIndex(zoneOf(flags), searchText(flags["time-zone"]));
   const name = files.map((file) => basename(file)).join(", ") || "stdin";
   const expected = expectedBytes(files, flags);
+  const isFiltered = [flags.level, flags.logger, flags.since, flags.until, flags.grep, flags.where].some(Boolean);
   const problems: string[] = [];
   let [bytes, lastRead, hasEnded] = [0, realNow(), false];
 
@@ -33,7 +34,7 @@ export async function view(files: readonly string[], flags: Flags): Promise<void
   function progress(): Progress {
     const isLoading = bytes < expected && realNow() < lastRead + LULL;
     const state = hasEnded ? "ended" : isLoading ? "loading" : "live";
-    return { name, state, bytes, expectedBytes: expected, problems: problems.slice(0, MOST_PROBLEMS) };
+    return { name, state, bytes, expectedBytes: expected, isFiltered, problems: problems.slice(0, MOST_PROBLEMS) };
   }
   function snapshot(parameters: URLSearchParams): Snapshot {
     const [start, count, beforeId] = ["start", "count", "before"].map((key) => numberIn(parameters, key));

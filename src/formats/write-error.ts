@@ -59,6 +59,12 @@ export function writeError(
 
 /** The lines of a stack, less the headline that V8 repeats at its top. */
 export function framesOf(stack: string, message: string): string[] {
+  // Python has it at the bottom, and its indentation tells a frame from its source.
+  if (stack.startsWith("Traceback ("))
+    return stack
+      .trimEnd()
+      .split("\n")
+      .filter((line, index) => index === 0 || /^\s/.test(line) || !line.endsWith(message));
   const firstBreak = stack.includes("\n") ? stack.indexOf("\n") : stack.length;
   const at = stack.indexOf(`: ${message}`);
   let start = 0;

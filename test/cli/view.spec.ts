@@ -6,7 +6,7 @@ import { text } from "node:stream/consumers";
 import { expect } from "chai";
 import { NEVER, of, throwError } from "rxjs";
 import { json, tapLog } from "rxlog";
-import { cleanUps, pipeline, range, temporaryPath, until } from "../support/index.js";
+import { cleanUps, pipeline, range, temporaryFolder, temporaryPath, until } from "../support/index.js";
 import { lineOf, run, startView, TIME } from "./support.js";
 
 /** The view of some lines, once it has read them all. */
@@ -55,6 +55,7 @@ describe("the server of rxlog view", () => {
     const { pathname } = new URL(address);
     expect(address).to.match(/^http:\/\/127\.0\.0\.1:\d+\/[\da-f]{48}\/$/);
     expect(other.address).not.to.include(pathname);
+    expect((await request(address, pathname.slice(0, -1))).headers.location).to.equal(pathname);
     const page = await request(address, pathname);
     expect(page.headers["content-security-policy"]).to.include("default-src 'none'").and.not.include("unsafe");
     for (const name of ["../../package.json", "%2e%2e/node/cli.js", "constructor"])
@@ -75,6 +76,7 @@ describe("the server of rxlog view", () => {
     for (const [args, code, cause] of [
       [["--port", String(server.address().port)], 1, "EADDRINUSE"],
       [[temporaryPath()], 1, "ENOENT"],
+      [[temporaryFolder()], 1, "is a folder"],
       [["--format", "json"], 2, "not for rxlog view"],
     ]) {
       const result = await run(["view", ...args], "");
@@ -91,6 +93,9 @@ describe("the events of rxlog view", () => {
       [{}, "a b c d"],
       [{ q: "HTTP words" }, "c"],
       [{ q: '"two words"' }, "c"],
+      [{ q: '"two wo' }, "c"],
+      [{ q: '"say \\"hi\\""' }, "a"],
+      [{ q: "user.id" }, "b"],
       [{ q: "status >= 500 user.id=7" }, "b"],
       [{ "no-level": "warn" }, "a b d"],
       [{ "no-logger": "http" }, "b d"],
@@ -124,7 +129,7 @@ describe("the events of rxlog view", () => {
   it("pass the command's filters first", async () => {
     const { snapshot } = await viewOf(LOG, ["--level", "warn", "--hide", "note"]);
     expect(messagesIn(await snapshot())).to.equal("b c d");
-    expect((await snapshot({ q: "note~." })).matches).to.equal(0);
+    expect(await snapshot({ q: "note~." })).to.nested.include({ matches: 0, "progress.isFiltered": true });
   });
 
   it("follow a file, up to a last line that has no end", async () => {

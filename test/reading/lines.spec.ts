@@ -151,6 +151,12 @@ describe("reading lines that belong together", () => {
     ]);
   });
 
+  it("prints Python's stack with its indentation, and its headline once", async () => {
+    const event = await eventOfLine([`${ISO} ERROR a`, ...stacks.Python]);
+    const frames = stacks.Python.slice(0, -1).map((line) => `        ${line}`);
+    expect(text()(event).split("\n").slice(1)).to.deep.equal(["    ValueError: bad", ...frames]);
+  });
+
   it("reads Go's panic", async () => {
     const stack = [
       "goroutine 1 [running]:",

@@ -100,6 +100,13 @@ describe("rxlog view in Chromium, from the packed tarball", () => {
     await page.locator("aside").waitFor({ state: "detached" });
   });
 
+  it("moves by key as soon as it is open", async () => {
+    const { page, shows } = await open();
+    await shows(".row", "n999");
+    await page.keyboard.press("Home");
+    await shows("[aria-selected=true]", "n0");
+  });
+
   it("keeps a log's markup as text", async () => {
     const markup = "<img src=x onerror=alert(1)>";
     const { page, shows } = await open([lineOf(0, { msg: markup, logger: markup, [markup]: markup })]);
@@ -126,7 +133,7 @@ describe("rxlog view in Chromium, from the packed tarball", () => {
     await page.keyboard.press("m");
     await shows(".lane.open", "prices");
     await shows(".lane:not(.open) .marble", "!");
-    await page.locator(".marble.next").first().dispatchEvent("click");
+    await page.locator(".marble.next:not(.many)").first().dispatchEvent("click");
     await shows("aside", "value");
   });
 });

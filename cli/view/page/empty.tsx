@@ -6,7 +6,7 @@ import type { State } from "./state.js";
 const WHY_NONE = {
   loading: ["Loading", "The first events show as soon as they are read."],
   live: ["No events yet", "They show here as soon as they are logged."],
-  ended: ["No events", "The input ended without any, or the command's filters let none through."],
+  ended: ["No events", "The input ended without any."],
 };
 
 /** Says why there is nothing to see. */
@@ -31,7 +31,7 @@ export function Empty({ filter, snapshot }: State & { readonly snapshot: Snapsho
   return (
     <div class="empty">
       <h2>{title}</h2>
-      <p>{reason}</p>
+      <p>{snapshot.progress.isFiltered ? "The command's filters have let none through." : reason}</p>
     </div>
   );
 }

@@ -116,7 +116,7 @@ function EventRow({ row, isSelected, onClick }: { row: Row; isSelected: boolean;
       <span class="text">
         {logger.text !== "" && (
           <span class="logger">
-            <Value {...logger} />{" "}
+            <Value {...logger} />:{" "}
           </span>
         )}
         <span class="message">{message}</span>

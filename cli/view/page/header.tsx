@@ -27,7 +27,7 @@ export function Header(state: State): VNode {
         {filter.search === "" && <kbd>/</kbd>}
         {mistake !== undefined && (
           <pre id="mistake" role="alert">
-            {mistake}
+            {mistake.replace(/^in an expression, (.)/, (_, first: string) => first.toUpperCase())}
           </pre>
         )}
       </div>

@@ -59,9 +59,10 @@ fromEvent(window, "popstate").subscribe(() => {
 });
 
 /** Adds an expression to the search. */
-export function narrow(expression: string): void {
+export function narrow(expression: string, change: Partial<Filter> = {}): void {
   const { search } = filter$.value;
-  if (!` ${search} `.includes(` ${expression} `)) changeFilter({ search: `${search} ${expression}`.trim() });
+  const isThere = ` ${search} `.includes(` ${expression} `);
+  changeFilter({ ...change, search: isThere ? search : `${search} ${expression}`.trim() });
 }
 
 export const clearFilter = (): void => changeFilter({ ...filterIn(new URLSearchParams()), tab: filter$.value.tab });

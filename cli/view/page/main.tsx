@@ -14,6 +14,17 @@ const KEYS: Record<string, (state: State) => void> = {
   },
 };
 
+const MOVES = /^(?:Arrow\w+|Page\w+|Home|End|j|k)$/;
+
+/** The keys that move work from anywhere but the parts that have a use of their own for them. */
+function passToSight(event: KeyboardEvent): void {
+  const sight = document.querySelector<HTMLElement>("#sight");
+  if (!sight || (event.target as Element).closest("#sight, .timeline, aside")) return;
+  event.preventDefault();
+  sight.focus();
+  sight.dispatchEvent(new KeyboardEvent("keydown", { key: event.key }));
+}
+
 state$.subscribe((state) => {
   document.title = state.snapshot ? `${state.snapshot.progress.name} · rxlog` : "rxlog";
   render(<App {...state} />, document.body);
@@ -23,8 +34,9 @@ fromEvent<KeyboardEvent>(document, "keydown")
   .pipe(withLatestFrom(state$))
   .subscribe(([event, state]) => {
     const isTyping = (event.target as Element).id === "search" && event.key !== "Escape";
-    if (isTyping || event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented || !KEYS[event.key])
-      return;
+    if (isTyping || event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented) return;
+    if (MOVES.test(event.key)) return passToSight(event);
+    if (!KEYS[event.key]) return;
     event.preventDefault();
     KEYS[event.key]!(state);
   });

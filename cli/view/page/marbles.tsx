@@ -16,7 +16,7 @@ interface Props {
   readonly openId: number | undefined;
 }
 
-export function Marbles({ diagram: { from, to, lanes }, offset, nextId, openId }: Props): VNode {
+export function Marbles({ diagram: { from, to, latest, lanes }, offset, nextId, openId }: Props): VNode {
   const placeOf = (time: number): string => `${100 * Math.max(0, Math.min((time - from) / (to - from), 1))}%`;
   const step = stepFor(to - from, 6);
   const firstTick = Math.ceil((from + offset) / step) * step - offset;
@@ -25,7 +25,7 @@ export function Marbles({ diagram: { from, to, lanes }, offset, nextId, openId }
   const touchesValue = ({ step: own, time }: Marble, all: readonly Marble[]): boolean =>
     own !== "next" && all.some((each) => each.step === "next" && Math.abs(each.time - time) < (to - from) / 50);
 
-  const track = ({ start, end, marbles }: Lane): VNode => (
+  const track = ({ start, end, marbles, search }: Lane): VNode => (
     <div class="track">
       {ticks.map((tick) => (
         <i class="tick" style={{ left: placeOf(tick) }} />
@@ -40,7 +40,7 @@ export function Marbles({ diagram: { from, to, lanes }, offset, nextId, openId }
           aria-current={marble.id === openId}
           aria-label={describe(marble, start)}
           title={describe(marble, start)}
-          onClick={() => open(marble.id, nextId)}
+          onClick={() => (marble.count > 1 && search ? narrow(search, { tab: "events" }) : open(marble.id, nextId))}
         >
           {signOf(marble)}
         </button>
@@ -69,7 +69,7 @@ export function Marbles({ diagram: { from, to, lanes }, offset, nextId, openId }
             <b>{lane.name}</b> <span>{lane.note}</span>
           </button>
           {track(lane)}
-          <span class="fate">{fateOf(lane, to)}</span>
+          <span class="fate">{fateOf(lane, latest)}</span>
         </div>
       ))}
     </div>
@@ -79,10 +79,10 @@ export function Marbles({ diagram: { from, to, lanes }, offset, nextId, openId }
 function signOf({ step, text, count }: Marble): string {
   if (step !== "next") return SIGNS[step];
   if (count > 1) return count > 99 ? "99+" : `×${count}`;
-  return text.length <= 3
+  return text.length <= 3 || text === "null" || text === "true"
     ? text
     : /^[[{]/.test(text)
-      ? `${text[0]}${text[0] === "[" ? "]" : "}"}`
+      ? `${text[0]}…${text[0] === "[" ? "]" : "}"}`
       : `${[...text].slice(0, 2).join("")}…`;
 }
 
@@ -91,9 +91,9 @@ function describe({ step, text, count, time }: Marble, start: number): string {
   return `${what} after ${durationText(time - start)}`;
 }
 
-function fateOf({ start, end, marbles }: Lane, now: number): string {
+function fateOf({ start, end, lastStep }: Lane, now: number): string {
   if (end === undefined) return `still open, ${durationText(now - start)}`;
-  return `${ENDINGS[marbles.at(-1)?.step as keyof typeof ENDINGS] ?? "ended"}, ${durationText(end - start)}`;
+  return `${ENDINGS[lastStep as keyof typeof ENDINGS]}, ${durationText(end - start)}`;
 }
 
 /** Up and down go from lane to lane, and left and right along one. */
@@ -108,7 +108,8 @@ function moveFocus(event: KeyboardEvent): void {
     ArrowLeft: stops[at - 1],
     ArrowRight: stops[at + 1],
   };
-  if (!Object.hasOwn(targets, event.key)) return;
+  const key = { j: "ArrowDown", k: "ArrowUp" }[event.key] ?? event.key;
+  if (!Object.hasOwn(targets, key)) return;
   event.preventDefault();
-  targets[event.key as keyof typeof targets]?.focus();
+  (lane ? targets[key as keyof typeof targets] : targets.ArrowDown)?.focus();
 }

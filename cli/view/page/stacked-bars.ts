@@ -54,7 +54,7 @@ export class StackedBars {
           space: 28,
           grid,
           values: (_, ticks) =>
-            ticks.map((tick) => (tick % 1 ? "" : tick.toLocaleString("en", { notation: "compact" }))),
+            ticks.map((tick) => (tick % 1 || tick === 0 ? "" : tick.toLocaleString("en", { notation: "compact" }))),
         },
       ],
       // Each is as tall as itself and all that are more severe, which are drawn over it.
