@@ -50,7 +50,8 @@ export class KnownSecrets {
     const text = String(value).trim();
     if (text.length < SHORTEST || this.all.has(text) || MARKER.test(text)) return;
     this.add(text);
-    this.add(WRAPPED.exec(text)?.findLast(Boolean) ?? "");
+    const wrapped = WRAPPED.exec(text);
+    if (wrapped) this.add(wrapped[1] ?? wrapped[2] ?? wrapped[3]!);
     if (text.includes("=")) for (const [, cookie] of text.matchAll(COOKIE)) this.add(cookie!);
     if (text.includes("%")) this.add(recoded(decodeURIComponent, text));
   }

@@ -8,7 +8,11 @@ import { NOWHERE, PathStep, union } from "./secret-paths.js";
 import { Wording } from "./wording.js";
 
 /** The parts that hold no secrets, or have a way of their own. Any other was added by a user's `map`. */
-const OWN_PARTS = new Set("time level logger message fields error template args verbosity site thread".split(" "));
+const OWN_PARTS = new Set("error template args verbosity site thread".split(" "));
+
+/** Comparing the commonest first spares each event five look-ups. */
+const isOwnPart = (key: string): boolean =>
+  key === "time" || key === "level" || key === "logger" || key === "message" || key === "fields" || OWN_PARTS.has(key);
 
 const [FIELDS, ERROR, MESSAGE] = [[], ["err"], ["message"]];
 
@@ -38,7 +42,7 @@ export function redactEvent(event: LogEvent, rules: Rules): LogEvent {
     return event;
 
   redactor.beginMasking();
-  const draft: DraftEvent = Object.assign({ ...event }, redactValues(event, redactor, rules, sources));
+  const draft: DraftEvent = Object.assign({}, event, redactValues(event, redactor, rules, sources));
   const hide = (text: string, secret = false): string =>
     secret ? valueText(redactor.part(MESSAGE, text, NOWHERE, true)) : redactor.freshText(MESSAGE, text);
   let text = orphans.reduceRight(
@@ -78,7 +82,7 @@ function redactValues(
     );
   }
   for (const key in event)
-    if (!OWN_PARTS.has(key))
+    if (!isOwnPart(key))
       setField(
         draft as DraftFields,
         key,

@@ -1,5 +1,5 @@
 import { MAX_DEPTH, MAX_EVENT_SIZE } from "../../src/capture/capture-settings.js";
-import { type DraftFields, setField } from "../../src/events/fields.js";
+import { assignFields, type DraftFields, setField } from "../../src/events/fields.js";
 import type { Fields, Value } from "../../src/events/log-event.js";
 import { valueText } from "../../src/events/value-text.js";
 import { requirePlain } from "../../src/formats/write-json.js";
@@ -113,7 +113,7 @@ export class Redactor {
       const hidden = this.member(value, key, secret, steps, depth, kind);
       let name = kind.spans || (this.masking && !kind.isWord) ? this.text(key, kind.spans) : key;
       if (Object.is(hidden, value) && name === key) continue;
-      copy ??= { ...fields };
+      copy ??= assignFields({}, fields);
       if (name !== key) {
         delete copy[key];
         for (const plain = name; Object.hasOwn(copy, name);) name = `${plain} (${++doubles})`;
@@ -149,12 +149,9 @@ export class Redactor {
     { number }: KeyKind,
   ): Value {
     if (value === undefined) return value;
+    if (!secret && !number && !this.tellsPath && outer.length === 0) return this.value(value, NOWHERE, depth, key);
     const steps = outer.length > 0 ? PathStep.follow(outer, key) : NOWHERE;
-    const digits =
-      number &&
-      typeof value !== "object" &&
-      (typeof value !== "number" || value >= 1e12) &&
-      /^\d{13,19}$/.test(String(value));
+    const digits = number && isLongNumber(value);
     secret ||=
       (steps.length > 0 && steps.some((step) => step.secret)) ||
       (digits && number === "card" && this.rules.cards && isCard(String(value), true)) === true;
@@ -168,4 +165,10 @@ export class Redactor {
     if (this.tellsPath) this.path.pop();
     return hidden;
   }
+}
+
+function isLongNumber(value: Value): boolean {
+  if (typeof value === "object" || (typeof value === "number" && value < 1e12)) return false;
+  const text = String(value);
+  return text.length >= 13 && text.length <= 19 && /^\d+$/.test(text);
 }

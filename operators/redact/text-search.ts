@@ -18,29 +18,40 @@ export function textSearch(
   const own = patterns.map(({ source, flags }) => new RegExp(source, `${flags.replace(/[gy]/g, "")}g`));
   let depth = 0;
 
-  function search(text: string, found: Found, signs = scan(text)): void {
+  /** A bit for each detector that has to look at a text. */
+  function suspectsOf(text: string): number {
+    let suspects = detectors.length > 0 ? scan(text) : 0;
+    for (let rest = suspects; rest !== 0; rest &= rest - 1) {
+      const bit = rest & -rest;
+      if (detectors[31 - Math.clz32(bit)]!.hint?.test(text) === false) suspects ^= bit;
+    }
+    return suspects;
+  }
+
+  function search(text: string, found: Found, suspects = suspectsOf(text)): void {
     if (depth > MAX_DECODINGS) return;
     depth++;
     try {
-      for (let at = 0; signs >> at !== 0; at++) {
-        const { hint, find } = detectors[at]!;
-        if ((signs >> at) & 1 && (hint?.test(text) ?? true)) find(text, found, surroundings);
-      }
+      for (let at = 0; suspects >> at !== 0; at++)
+        if ((suspects >> at) & 1) detectors[at]!.find(text, found, surroundings);
     } finally {
       depth--;
     }
   }
   const surroundings = { ...keys, search };
 
-  return (text) => {
-    const signs = detectors.length > 0 ? scan(text) : 0;
-    if (signs === 0 && own.length === 0) return undefined;
+  function spansIn(text: string, suspects: number): Spans | undefined {
     const spans: Spans = [];
     const found: Found = (from, to) => void (to > from && spans.push([from, to]));
-    search(text, found, signs);
+    search(text, found, suspects);
     for (const pattern of own)
       for (const { 0: secret, index } of text.matchAll(pattern)) found(index, index + secret.length);
     return spans.length > 0 ? spans : undefined;
+  }
+
+  return (text) => {
+    const suspects = suspectsOf(text);
+    return suspects === 0 && own.length === 0 ? undefined : spansIn(text, suspects);
   };
 }
 

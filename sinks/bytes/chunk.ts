@@ -28,8 +28,11 @@ export class Chunk {
   /** The records from one index up to another. */
   slice(from: number, to = this.count): Chunk {
     if (from === 0 && to === this.count) return this;
+    if (from === to) return NOTHING;
     const start = this.sizeOf(from);
     const ends = this.ends.slice(from, to).map((end) => end - start);
     return new Chunk(this.bytes.subarray(start, this.sizeOf(to)), ends);
   }
 }
+
+const NOTHING = /* @__PURE__ */ new Chunk(new Uint8Array(0), new Int32Array(0));

@@ -60,6 +60,12 @@ export class Capture {
     return text;
   }
 
+  /** Whether a text is kept whole, with no need to count its bytes. */
+  isSurelyShort({ length }: string): boolean {
+    const { stringSize, eventSize } = this.settings;
+    return length <= UNMEASURED_LENGTH && length * 3 <= stringSize && this.size + length * 3 <= eventSize;
+  }
+
   /** Copies an object's own entries over `target`, as the top level of an event's fields. */
   fields(target: DraftFields, source: object): DraftFields {
     try {
@@ -109,11 +115,6 @@ export class Capture {
     let run = 0;
     for (let outer = path.outer; outer?.depth === path.depth - 1; outer = outer.outer) run++;
     return run > MAX_REPLACEMENTS ? this.cut(1) : this.value(value, { ...path, depth: path.depth - 1 });
-  }
-
-  private isSurelyShort({ length }: string): boolean {
-    const { stringSize, eventSize } = this.settings;
-    return length <= UNMEASURED_LENGTH && length * 3 <= stringSize && this.size + length * 3 <= eventSize;
   }
 
   private measured(text: string): string {

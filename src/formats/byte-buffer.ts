@@ -8,8 +8,14 @@ interface NativeText {
 
 const NodeBuffer = builtin("buffer")?.Buffer;
 
-/** Up to this many characters, a loop beats the call into native code. */
-export const SHORT_TEXT = 40;
+/**
+ * A few bytes that are written again and again, eight to a number. Copying those is faster than `set`. They come out
+ * the same because no eight bytes of UTF-8 are a NaN.
+ */
+export interface Snippet {
+  readonly words: readonly number[];
+  readonly length: number;
+}
 
 /**
  * The reused, growing bytes that formats write into. Encoding straight into it is about twice as fast as joining
@@ -51,29 +57,20 @@ export class ByteBuffer {
       : encoder.encodeInto(text, this.bytes.subarray(this.length)).written;
   }
 
-  /**
-   * Copies a `padded` buffer, eight bytes at a time, which for short runs is faster than `set`. They travel as doubles,
-   * and come out the same because no eight bytes of UTF-8 are a NaN.
-   */
-  append({ view: source, length }: ByteBuffer): void {
+  append({ words, length }: Snippet): void {
     this.reserve(length + 8);
     const { view, length: at } = this;
-    for (let index = 0; index < length; index += 8) view.setFloat64(at + index, source.getFloat64(index, true), true);
+    for (let index = 0; index < words.length; index++) view.setFloat64(at + 8 * index, words[index]!, true);
     this.length = at + length;
   }
 
-  /** Replaces the contents with a text, ready for `append`. */
-  assign(text: string): this {
-    this.length = 0;
-    this.utf8(text);
-    return this.padded();
-  }
-
-  /** Puts zeros where `append` reads past the end. */
-  padded(): this {
+  /** A copy of what has been written since `start`. */
+  snippet(start: number): Snippet {
     this.reserve(8);
     this.view.setFloat64(this.length, 0);
-    return this;
+    const words = [];
+    for (let at = start; at < this.length; at += 8) words.push(this.view.getFloat64(at, true));
+    return { words, length: this.length - start };
   }
 
   text(start = 0, end = this.length): string {
@@ -100,7 +97,11 @@ export class ByteBuffer {
   }
 }
 
+let scratch: ByteBuffer | undefined;
+
 /** A fixed text, encoded once for `append`. */
-export function constant(text: string): ByteBuffer {
-  return new ByteBuffer(text.length * 3 + 8).assign(text);
+export function constant(text: string): Snippet {
+  (scratch ??= new ByteBuffer(256)).clear();
+  scratch.utf8(text);
+  return scratch.snippet(0);
 }

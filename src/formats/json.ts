@@ -7,15 +7,15 @@ import { aBoolean, aName, either, keyOf, oneOf } from "../options/rule.js";
 import { hostName, processId } from "../runtime/host.js";
 import { isTime, timeFormatter } from "../time/strftime.js";
 import { UTC } from "../time/zone.js";
-import { ByteBuffer, constant } from "./byte-buffer.js";
+import { type ByteBuffer, constant } from "./byte-buffer.js";
 import { defineFormat, type Format } from "./format.js";
+import { JsonKey } from "./json-key.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "./level-names.js";
 import type { JsonKeys, JsonShape } from "./shapes/json-shape.js";
 import { JSON_SHAPES } from "./shapes/table.js";
 import { spareKey } from "./spare-key.js";
 import { isoTime, TIME_RULES, type TimeOptions } from "./time-options.js";
-import { requirePlain, writeJson } from "./write-json.js";
-import { writeKey, writeQuoted } from "./write-string.js";
+import { encloseEntries, JsonWriter, requirePlain } from "./write-json.js";
 
 export interface JsonOptions extends TimeOptions, LevelNameOptions {
   /** `"iso"` (the default), `"epoch"` for milliseconds as a number, or strftime flags. In UTC unless a zone is given. */
@@ -57,28 +57,28 @@ export function json(options: JsonOptions = {}): Format {
   const twice = envelope.find((key, index) => envelope.indexOf(key) !== index);
   if (twice !== undefined) throw new TypeError(`json: keys must all differ, but ${show(twice)} would occur twice`);
 
-  const entry = (key: string, value: unknown): string => `${JSON.stringify(key)}:${JSON.stringify(value)}`;
+  const entry = (key: string, value: unknown): string => `,${JSON.stringify(key)}:${JSON.stringify(value)}`;
   const timeOf = time === "epoch" ? epoch : timeFormatter(time === "iso" ? isoTime(timeZone) : time, timeZone);
-  const origin = process
-    ? `,${entry(shape.processKeys[0], processId())},${entry(shape.processKeys[1], hostName())}`
-    : "";
-  const timeKey = `${JSON.stringify(keys.time)}:`;
-  // All that stands before the logger is the same for a level within a millisecond.
-  const heads = LEVELS.map((name, rank) => {
-    const level = entry(keys.level, given.levelNames?.[name] ?? shape.level(name, rank));
-    const [before, after] = shape.levelFirst ? [`{${level},${timeKey}`, origin] : [`{${timeKey}`, `,${level}${origin}`];
-    return { before, after, time: NaN, bytes: new ByteBuffer(256) };
-  });
-  const [loggerKey, messageKey, errorKey] = [keys.logger, keys.message, keys.error].map((key) =>
-    constant(`,${JSON.stringify(key)}:`),
-  ) as [ByteBuffer, ByteBuffer, ByteBuffer];
+  const origin = process ? entry(shape.processKeys[0], processId()) + entry(shape.processKeys[1], hostName()) : "";
+  const levels = LEVELS.map((name, rank) => entry(keys.level, given.levelNames?.[name] ?? shape.level(name, rank)));
 
-  // A mark for the length and first character of each envelope key rules most fields out at once.
-  const markOf = (key: string): number => (key.length * 32 + key.charCodeAt(0)) & 1023;
-  const marks = new Uint8Array(1024);
-  for (const key of envelope) marks[markOf(key)] = 1;
+  /** All that stands before the logger. */
+  function headOf(event: LogEvent, lacks: LogEvent["lacks"], ownLevel: number | undefined): string {
+    const when = lacks?.includes("time") ? "" : entry(keys.time, timeOf(event.time));
+    const level = ownLevel === undefined ? levels[rankOf(event.level)]! : entry(keys.level, ownLevel);
+    const how = lacks?.includes("level") ? "" : level;
+    return (shape.levelFirst ? how + when : when + how) + origin;
+  }
+
+  // A head is the same for a level within a millisecond.
+  const heads = LEVELS.map(() => ({ time: NaN, bytes: constant("") }));
+  const writer = new JsonWriter(envelope);
+  const [loggerKey, messageKey, errorKey, top] = [keys.logger, keys.message, keys.error, ""].map(
+    (name) => new JsonKey(name),
+  ) as [JsonKey, JsonKey, JsonKey, JsonKey];
+  const extraKeys = EXTRAS.map((name) => new JsonKey(name));
+
   function isTaken(key: string, value: Value, event: LogEvent): boolean {
-    if (!envelope.includes(key)) return false;
     if (key === keys.error && !shape.arrange) {
       const field = errorFieldOf(event);
       if (shape.levelFirst && event.error === undefined) return false;
@@ -88,60 +88,54 @@ export function json(options: JsonOptions = {}): Format {
     return key === "verbosity" || key === "site" || key === "thread" ? event[key] !== undefined : true;
   }
 
+  function writeReserved(out: ByteBuffer, key: JsonKey, value: Value, event: LogEvent): void {
+    const { name } = key;
+    const isError = name === keys.error && name === errorFieldOf(event);
+    if (isTaken(name, value, event)) key = new JsonKey(spareKey(name, event.fields, envelope));
+    writer.entry(out, key, isError ? shape.error(event.error!) : value, 0, out.length);
+  }
+
+  function writeFields(out: ByteBuffer, event: LogEvent, omitted: string | undefined): void {
+    const fields = requirePlain(event.fields);
+    let key: JsonKey | undefined;
+    for (const name in fields) {
+      const value = fields[name];
+      if (value === undefined || !Object.prototype.hasOwnProperty.call(fields, name)) continue;
+      if (omitted !== undefined && name === omitted) continue;
+      key = writer.find(name, top, key);
+      if (key.isReserved) writeReserved(out, key, value, event);
+      else writer.entry(out, key, value, 0, out.length);
+    }
+  }
+
+  function writeExtras(out: ByteBuffer, event: LogEvent): void {
+    EXTRAS.forEach(
+      (name, at) => event[name] !== undefined && writer.entry(out, extraKeys[at]!, event[name], 0, out.length),
+    );
+  }
+
   return defineFormat((out, logged) => {
     const event = shape.arrange ? arranged(logged, shape.arrange) : logged;
-    const { logger, message, fields, error } = event;
+    const { logger, message, error } = event;
     if (typeof logger !== "string" || typeof message !== "string") throw new TypeError("not a string");
-    const errorField = error && errorFieldOf(event);
+    const start = out.length;
+    const ownLevel = shape.ownLevel?.(event.fields);
     const head = heads[rankOf(event.level)]!;
     if (event.time !== head.time) {
-      head.bytes.assign(head.before + JSON.stringify(timeOf(event.time)) + head.after);
+      head.bytes = constant(headOf(event, undefined, undefined));
       head.time = event.time;
     }
-    const ownLevel = shape.ownLevel?.(fields);
-    const start = out.length;
-    if (ownLevel === undefined) out.append(head.bytes);
-    else out.utf8(`{${entry(keys.level, ownLevel)}${head.bytes.text().replace(/^[^,]*/, "")}`);
-    if (logger !== "") writeText(out, loggerKey, logger);
-    if (!shape.levelFirst) writeText(out, messageKey, message);
-    for (const key in requirePlain(fields)) {
-      const value = fields[key];
-      if (value === undefined || !Object.prototype.hasOwnProperty.call(fields, key)) continue;
-      if (ownLevel !== undefined && key === "customLevel") continue;
-      writeEntry(
-        out,
-        marks[markOf(key)] === 1 && isTaken(key, value, event) ? spareKey(key, fields, envelope) : key,
-        key === errorField && key === keys.error ? shape.error(error!) : value,
-      );
-    }
-    if (event.verbosity !== undefined) writeEntry(out, "verbosity", event.verbosity);
-    if (event.site !== undefined) writeEntry(out, "site", event.site);
-    if (event.thread !== undefined) writeEntry(out, "thread", event.thread);
-    if (error !== undefined && !errorField) {
-      out.append(errorKey);
-      writeJson(out, shape.error(error));
-    }
-    if (shape.levelFirst && message !== "") writeText(out, messageKey, message);
-    out.byte(0x7d);
-    if (logged.lacks)
-      leaveOut(
-        out,
-        start,
-        logged.lacks.map((part) => keys[part]),
-      );
+    if (logged.lacks || ownLevel !== undefined) out.utf8(headOf(event, logged.lacks, ownLevel));
+    else out.append(head.bytes);
+    if (logger !== "") loggerKey.writeWith(out, logger);
+    if (!shape.levelFirst) messageKey.writeWith(out, message);
+    writeFields(out, event, ownLevel === undefined ? undefined : "customLevel");
+    if (event.verbosity !== undefined || event.site !== undefined || event.thread !== undefined)
+      writeExtras(out, event);
+    if (error !== undefined && !errorFieldOf(event)) writer.entry(out, errorKey, shape.error(error), 0, out.length);
+    if (shape.levelFirst && message !== "") messageKey.writeWith(out, message);
+    encloseEntries(out, start);
   });
-}
-
-/** Takes the envelope's entries for these keys out of the line that has just been written. */
-function leaveOut(out: ByteBuffer, start: number, keys: readonly string[]): void {
-  const line = keys.reduce((text, key) => {
-    const at = text.indexOf(`${JSON.stringify(key)}:`);
-    return (
-      text.slice(0, at) + text.slice(at + JSON.stringify(key).length + 1).replace(/^("(?:[^"\\]|\\.)*"|[^,}]*),?/, "")
-    );
-  }, out.text(start));
-  out.length = start;
-  out.utf8(line.replace(/,\}$/, "}"));
 }
 
 /** An event whose other parts have all become fields, and whose error is no field. */
@@ -155,15 +149,4 @@ function arranged(event: LogEvent, arrange: NonNullable<JsonShape["arrange"]>): 
 function epoch(time: number): number {
   if (typeof time !== "number" || !isTime(time)) throw new RangeError("not a time");
   return time;
-}
-
-function writeText(out: ByteBuffer, key: ByteBuffer, text: string): void {
-  out.append(key);
-  writeQuoted(out, text);
-}
-
-function writeEntry(out: ByteBuffer, key: string, value: Value): void {
-  writeKey(out, key);
-  if (typeof value === "string") writeQuoted(out, value);
-  else writeJson(out, value);
 }

@@ -1,8 +1,8 @@
 import type { Fields, Value } from "../events/log-event.js";
-import { type ByteBuffer, SHORT_TEXT } from "./byte-buffer.js";
+import type { ByteBuffer } from "./byte-buffer.js";
 import { PLAIN, type Style } from "./palette.js";
 import { requirePlain, writeJson } from "./write-json.js";
-import { writeQuoted, writeText } from "./write-string.js";
+import { SHORT_TEXT, writeQuoted, writeText } from "./write-string.js";
 
 const NEEDS_QUOTES = /^$|[\s"=\0-\x1f\x7f-\x9f]/;
 

@@ -1,18 +1,18 @@
 import { type TimePart, timeFormatter } from "../time/strftime.js";
 import type { Zone } from "../time/zone.js";
-import { ByteBuffer } from "./byte-buffer.js";
+import { type ByteBuffer, constant } from "./byte-buffer.js";
 
 /** Makes a writer of times. Where a time ends in its milliseconds, all before them is encoded once a second. */
 export function timeWriter(parts: readonly TimePart[], zone: Zone): (out: ByteBuffer, time: number) => void {
   const endsInMilliseconds =
     parts.findIndex((part) => typeof part === "number") === parts.length - 1 && parts.at(-1) === 3;
   const format = timeFormatter(endsInMilliseconds ? parts.slice(0, -1) : parts, zone);
-  const bytes = new ByteBuffer(128);
+  let bytes = constant("");
   let last = NaN;
   return (out, time) => {
     const instant = endsInMilliseconds && typeof time === "number" ? Math.floor(time / 1000) * 1000 : time;
     if (instant !== last) {
-      bytes.assign(format(instant));
+      bytes = constant(format(instant));
       last = instant;
     }
     out.append(bytes);

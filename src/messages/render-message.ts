@@ -17,21 +17,12 @@ export function renderMessage(
   filling = (indexes.findLast((index) => index < args.length) ?? -1) + 1,
   onValue?: (source: number | string, start: number, text: string) => void,
 ): string {
-  const find = (from: number | string): Value =>
-    typeof from === "string" ? fieldAt(fields, from) : from < filling ? args[from] : undefined;
-  const fill = ({ source, from, spec, conversion }: Placeholder): string => {
-    const value = find(from);
-    if (typeof from === "number" ? from >= filling : value === undefined) return source;
-    // To C it is octal, and to the console any object.
-    if (conversion === "o" && Number.isInteger(value)) return applySpec(value, { ...spec!, type: "o" }, find);
-    return spec ? applySpec(value, spec, find) : valueText(value);
-  };
-
   let message = "";
-  for (const part of parts) {
+  for (let index = 0; index < parts.length; index++) {
+    const part = parts[index]!;
     // A placeholder can repeat, so a small template could otherwise build a message of any size.
     if (message.length > MAX_EVENT_SIZE) return message;
-    const text = typeof part === "string" ? part : fill(part);
+    const text = typeof part === "string" ? part : fill(part, args, fields, filling);
     if (onValue && typeof part !== "string" && text !== part.source) onValue(part.from, message.length, text);
     message += text;
   }
@@ -42,4 +33,27 @@ export function renderMessage(
     message += text;
   }
   return message;
+}
+
+function fill(
+  { source, from, spec, conversion }: Placeholder,
+  args: readonly Value[],
+  fields: Fields,
+  filling: number,
+): string {
+  const value = valueFrom(from, args, fields, filling);
+  if (typeof from === "number" ? from >= filling : value === undefined) return source;
+  if (!spec) return valueText(value);
+  // To C it is octal, and to the console any object.
+  const isOctal = conversion === "o" && Number.isInteger(value);
+  return applySpec(value, isOctal ? { ...spec, type: "o" } : spec, finder(args, fields, filling));
+}
+
+function valueFrom(from: number | string, args: readonly Value[], fields: Fields, filling: number): Value {
+  return typeof from === "string" ? fieldAt(fields, from) : from < filling ? args[from] : undefined;
+}
+
+/** Apart from `fill`, where a closure would cost each placeholder an allocation. */
+function finder(args: readonly Value[], fields: Fields, filling: number): (from: number | string) => Value {
+  return (from) => valueFrom(from, args, fields, filling);
 }

@@ -23,13 +23,26 @@ const DIGIT_GROUPS =
 /** What stands before an id, as in `order_id=` or `"traceId":"`. */
 const ID_LABEL = /(?:(?<![a-zA-Z])[iI][dD]|[a-z]I[dD])["']?[:= ] ?["']?$/;
 
+const SHORTEST = 13;
+
+const isInRun = (code: number): boolean => (code >= 0x30 && code <= 0x39) || code === 0x20 || code === 0x2d;
+
+/** Whether a text has a long run of digits and separators, or was cut. It looks at few characters, which no expression does. */
+export function mayHoldCard(text: string): boolean {
+  for (let start = 0, at = SHORTEST - 1; at < text.length;) {
+    if (!isInRun(text.charCodeAt(at))) at = (start = at + 1) + SHORTEST - 1;
+    else if (at-- === start) return true;
+  }
+  return text.includes("…");
+}
+
 export function findCards(text: string, found: Found): void {
   for (const { 0: run, index } of text.matchAll(DIGIT_GROUPS)) {
     const before = text.slice(Math.max(0, index - 24), index);
     const hasSign = SIGN.test(before);
     const end = index + run.length;
     if (text.startsWith("…[cut", end) && /^[2-6].{6,22}$/.test(run)) found(index, end);
-    else if (run.length >= 13 && (hasSign || !ID_LABEL.test(before) || /\D/.test(run)))
+    else if (run.length >= SHORTEST && (hasSign || !ID_LABEL.test(before) || /\D/.test(run)))
       findInRun(run, hasSign, (from, to) => found(index + from, index + to));
   }
 }

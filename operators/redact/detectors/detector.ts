@@ -17,7 +17,7 @@ export interface Detector {
   /** A text that has none of these is not searched. See `signScan`. */
   readonly signs: readonly string[];
   /** Nor is one that does not match this, where the signs are common. */
-  readonly hint?: RegExp;
+  readonly hint?: Pick<RegExp, "test">;
   find(text: string, found: Found, surroundings: Surroundings): void;
 }
 

@@ -1,4 +1,4 @@
-import { findCards } from "./cards.js";
+import { findCards, mayHoldCard } from "./cards.js";
 import { type Detector, matching } from "./detector.js";
 import { findEncoded } from "./encoded.js";
 import { findPairs } from "./pairs.js";
@@ -73,7 +73,7 @@ export const DETECTORS = {
     ]),
   },
   /** A number with an issuer's prefix and length that passes Luhn's check */
-  cards: { signs: ["000"], hint: /\d{4}[\d -]{9}|\d…/, find: findCards },
+  cards: { signs: ["000"], hint: { test: mayHoldCard }, find: findCards },
   /** Any of the others, percent-encoded */
   encoded: { signs: ["%"], hint: /%[235][\da-f]/i, find: findEncoded },
 } satisfies Record<string, Detector>;
