@@ -45,13 +45,43 @@ const sections = {
       );
     }),
 
+  fastify() {
+    const rounds = inRounds(() =>
+      ["rxlog", "pino", "none"].map((name) => run("fastify", name, 5e4, name === "none" ? 0 : 1e5 + 1)),
+    );
+    const [ours, none] = [0, 2].map((at) => (median(rounds.map((round) => round[at])) / 1000).toFixed(0));
+    const ratio = times(rounds.map(([a, b]) => a / b));
+    printRow(
+      "a Fastify server's processor time a request",
+      `${ours} µs, or ${none} with no logger`,
+      `${ratio} that with pino`,
+    );
+  },
+
+  stdout() {
+    const piped = (contender) =>
+      inFolder((folder) => {
+        const command = [process.execPath, at("run-workload.js"), contender, join(folder, "out")];
+        const { stderr } = spawnSync("sh", ["-c", '"$0" "$1" - "$2" access 300000 | cat > "$3"', ...command]);
+        requireLines(folder, 3e5, contender);
+        return JSON.parse(stderr).ns;
+      });
+    compare(
+      "an access line to a stdout pipe",
+      "ns",
+      () => piped("rxlog"),
+      () => piped("pino, fastest"),
+      (of) => `${of(rate)} the rate of pino's fastest`,
+    );
+  },
+
   quiet: () =>
     compare(
-      "one event for each turn of the loop",
+      "processor time for an access line every 2 ms",
       "ns",
-      () => run("quiet", "rxlog", 2e5),
-      () => run("quiet", "pino, default", 2e5),
-      (of) => `${of(cost)} the cost of pino's default`,
+      () => run("quiet", "rxlog", 2000),
+      () => run("quiet", "pino, default", 2000),
+      (of) => `${of(cost)} that of pino's default`,
     ),
 
   memory: () =>

@@ -3,7 +3,9 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as delay } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
 import { contenders } from "./contenders.js";
+import { peer } from "./peers/index.js";
 
 const [path, name, variant, count] = process.argv.slice(2);
 const events = Number(count);
@@ -24,6 +26,27 @@ async function timed(log, step) {
   return ((performance.now() - started) * 1e6) / events;
 }
 
+/** Nanoseconds an event, of all threads and the kernel. */
+async function processorTime(task) {
+  const before = process.cpuUsage();
+  await task();
+  const { user, system } = process.cpuUsage(before);
+  return ((user + system) * 1000) / events;
+}
+
+const forFastify = {
+  async rxlog() {
+    const log = loggerInto([rxlog.toRollingFile(path)]);
+    return { logger: (await import("rxlog/pino")).asPino(log), finish: () => log.close() };
+  },
+  async pino() {
+    const { default: pino } = await peer("pino");
+    const destination = pino.destination({ dest: path, sync: true, minLength: 2048 });
+    return { logger: pino({ base: null }, destination), finish: () => (destination.end(), once(destination, "close")) };
+  },
+  none: async () => ({ logger: undefined, finish() {} }),
+};
+
 const cases = {
   pattern() {
     const format = rxlog.pattern("[{time:%F %T.%L}] [{logger}] [{level}] {message}");
@@ -32,16 +55,31 @@ const cases = {
     return timed(log, () => log.info(message));
   },
 
+  /** Processor time for each event, beyond that of the same pauses with no logging. */
   async quiet() {
     const log = await contenders[variant](path, {});
-    const started = performance.now();
-    await new Promise((resolve) => {
-      const step = (n) =>
-        n === events ? resolve() : (log.infoWith("request completed", fields(n)), setImmediate(step, n + 1));
-      step(0);
+    const { workloads } = await import("./workloads.js");
+    const step = workloads.access.step(log);
+    const paced = async (task) => {
+      for (let n = 0; n < events; n++) await delay(2).then(() => task(n));
+    };
+    await paced(() => {});
+    const idle = await processorTime(() => paced(() => {}));
+    return (await processorTime(() => paced(step).then(log.finish))) - idle;
+  },
+
+  /** Processor time for each request, which has two lines. Another process sends them. */
+  async fastify() {
+    const { default: fastify } = await peer("fastify");
+    const { logger, finish } = await forFastify[variant]();
+    const server = fastify({ loggerInstance: logger }).get("/api/orders/:id", async ({ params }) => params);
+    const address = await server.listen({ host: "127.0.0.1", port: 0, listenTextResolver: () => "listening" });
+    const client = fileURLToPath(new URL("send-requests.js", import.meta.url));
+    return processorTime(async () => {
+      await once(spawn(process.execPath, [client, address, count], { stdio: "inherit" }), "close");
+      await server.close();
+      await finish();
     });
-    await log.finish();
-    return ((performance.now() - started) * 1e6) / events;
   },
 
   async memory() {

@@ -59,7 +59,7 @@ const varied = Array.from({ length: 40 }, (_, n) => ({
 }));
 
 /** What services log. */
-export const service = {
+const service = {
   sentence: { title: "a 50-character sentence that never repeats", step: (log) => (n) => log.info(sentences[n]) },
   template: {
     title: "a template with two strings and a number",

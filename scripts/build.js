@@ -1,10 +1,9 @@
 // Builds dist/. tsc writes the types, and a module for each source file, from which a browser's bundler can pick.
-// For Node those are joined into a few files, because loading 150 modules takes longer than loading all of RxJS.
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { createRequire } from "node:module";
-import { build } from "esbuild";
 import { buildCommonJs } from "./build-common-js.js";
+import { buildNode } from "./build-node.js";
 import { buildPage } from "./build-page.js";
 
 const LAST_OUTPUT = "dist/config/schema.json";
@@ -28,24 +27,7 @@ execFileSync(process.execPath, [createRequire(import.meta.url).resolve("typescri
 await buildPage();
 await buildCommonJs();
 
-await build({
-  entryPoints: {
-    index: "dist/index.js",
-    cli: "dist/cli/main.js",
-    config: "dist/config/index.js",
-    ...Object.fromEntries(fs.readdirSync("integrations").map((name) => [name, `dist/integrations/${name}/index.js`])),
-    ...Object.fromEntries(["context", "sources", "testing"].map((name) => [name, `dist/src/${name}/index.js`])),
-  },
-  outdir: "dist/node",
-  bundle: true,
-  splitting: true,
-  format: "esm",
-  platform: "node",
-  packages: "external",
-  sourcemap: true,
-  // Joining turns constants into variables, unless they are inlined.
-  minifySyntax: true,
-});
+await buildNode();
 
 const { configShape } = await import("../dist/config/config-shape.js");
 const schema = {

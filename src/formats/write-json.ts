@@ -1,7 +1,7 @@
 import { MAX_DEPTH, MAX_EVENT_SIZE } from "../capture/capture-settings.js";
 import { isPlain } from "../capture/kinds.js";
 import type { Fields, Value } from "../events/log-event.js";
-import type { ByteBuffer } from "./byte-buffer.js";
+import { type ByteBuffer, constant } from "./byte-buffer.js";
 import { JsonKey } from "./json-key.js";
 import { KnownKeys } from "./known-keys.js";
 import { writeNumber } from "./write-number.js";
@@ -9,6 +9,9 @@ import { writeQuoted } from "./write-string.js";
 
 /** Escapes can make an event six times its size. A value beyond that was never captured. */
 const MAX_VALUE_SIZE = 6 * MAX_EVENT_SIZE;
+
+const TRUE = /* @__PURE__ */ constant("true");
+const FALSE = /* @__PURE__ */ constant("false");
 
 /** Writes plain data as JSON. BigInt, NaN and the infinities become strings. Anything that is not plain data throws. */
 export class JsonWriter extends KnownKeys {
@@ -23,7 +26,7 @@ export class JsonWriter extends KnownKeys {
   value(out: ByteBuffer, owner: JsonKey, value: Value, depth: number, start: number): void {
     if (typeof value === "string") writeQuoted(out, value);
     else if (typeof value === "number") writeNumber(out, value);
-    else if (typeof value === "boolean") out.ascii(value ? "true" : "false");
+    else if (typeof value === "boolean") out.append(value ? TRUE : FALSE);
     else if (value === null || value === undefined) out.ascii("null");
     else if (typeof value === "bigint") out.ascii(`"${value}"`);
     else if (depth > MAX_DEPTH || out.length - start > MAX_VALUE_SIZE) throw new RangeError("not captured");

@@ -27,8 +27,28 @@ export async function readWhole(
   for (const each of [...(offset > 0 ? [] : earlier), family.live]) {
     const file = open(each);
     if (file && each === family.live) file.skipTo(offset);
-    if (file) await readStream(`readLogs(${each})`, file.unread(), parser, signal).finally(() => file.close());
+    if (file)
+      await readStream(
+        `readLogs(${each})`,
+        file.stats.isFile() ? ahead(file.unread()) : file.unread(),
+        parser,
+        signal,
+      ).finally(() => file.close());
     if (signal.aborted) return;
+  }
+}
+
+/** Has the next block read while this one is parsed. */
+async function* ahead(blocks: AsyncIterator<Uint8Array>): Chunks {
+  let coming = blocks.next();
+  try {
+    for (let block; !(block = await coming).done;) {
+      (coming = blocks.next()).catch(() => {});
+      yield block.value;
+    }
+  } finally {
+    // Its descriptor is about to be closed.
+    await coming.catch(() => {});
   }
 }
 
