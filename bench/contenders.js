@@ -42,7 +42,7 @@ export const contenders = {
     const { withContext } = await import("rxlog/context");
     const log = createLogger();
     const before = [redacts && redact(), addsFields && addFields({ region: "eu-west-1" })].filter(Boolean);
-    const sink = path === 1 ? toConsole({ format: json() }) : toRollingFile(path);
+    const sink = path === 1 ? toConsole({ format: json(), flush: process.env.FLUSH }) : toRollingFile(path);
     log.events$.pipe(...before, levelAtLeast("info"), sink).subscribe();
     return messageFirst(
       log,

@@ -59,20 +59,26 @@ const sections = {
   },
 
   stdout() {
-    const piped = (contender) =>
+    const piped = (contender, FLUSH = "always") =>
       inFolder((folder) => {
         const command = [process.execPath, at("run-workload.js"), contender, join(folder, "out")];
-        const { stderr } = spawnSync("sh", ["-c", '"$0" "$1" - "$2" access 300000 | cat > "$3"', ...command]);
+        const { stderr } = spawnSync("sh", ["-c", '"$0" "$1" - "$2" access 300000 | cat > "$3"', ...command], {
+          env: { ...process.env, FLUSH },
+        });
         requireLines(folder, 3e5, contender);
         return JSON.parse(stderr).ns;
       });
-    compare(
-      "an access line to a stdout pipe",
-      "ns",
-      () => piped("rxlog"),
-      () => piped("pino, fastest"),
-      (of) => `${of(rate)} the rate of pino's fastest`,
-    );
+    for (const [flush, peer] of [
+      ["always", "default"],
+      ["auto", "fastest"],
+    ])
+      compare(
+        `an access line to a stdout pipe, \`flush: "${flush}"\``,
+        "ns",
+        () => piped("rxlog", flush),
+        () => piped(`pino, ${peer}`),
+        (of) => `${of(rate)} the rate of pino's ${peer}`,
+      );
   },
 
   quiet: () =>

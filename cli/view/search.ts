@@ -1,5 +1,7 @@
+import type { LogEvent } from "../../src/events/log-event.js";
 import { allOf, type Criteria, eventTest } from "../filter/event-test.js";
-import type { Held } from "./store.js";
+
+type Searched = LogEvent & { readonly searchText: string };
 
 const NAME = String.raw`[\p{L}_@$][\p{L}\d_@$.-]*`;
 const QUOTED = String.raw`"(?:[^"\\]|\\.)*"|'[^']*'`;
@@ -7,16 +9,16 @@ const TERM = new RegExp(String.raw`(${NAME}\s*[!=<>~]*[=<>~]\s*(?:${QUOTED}|\S*)
 const IS_NAME = new RegExp(`^${NAME}$`, "u");
 
 /** The test of the search box: an event has to fit each expression, and to have each word and each phrase in quotes. */
-export function searchTest(search: string): (event: Held) => boolean {
-  const testOf = (criteria: Criteria): ((event: Held) => boolean) =>
-    eventTest<Held>(criteria, (event) => event.searchText);
+export function searchTest(search: string): (event: Searched) => boolean {
+  const testOf = (criteria: Criteria): ((event: Searched) => boolean) =>
+    eventTest<Searched>(criteria, (event) => event.searchText);
   const tests = [...search.matchAll(TERM)].map(([, expression, phrase, word]) => {
     if (expression) return testOf({ where: [expression] });
     const hasText = testOf({ grep: [word ?? phrase!.replace(/\\(["\\])/g, "$1")] });
     if (!word?.includes(".") || !IS_NAME.test(word)) return hasText;
     // A row shows a nested field by its path, which its text does not have.
     const hasField = testOf({ where: [word] });
-    return (event: Held) => hasText(event) || hasField(event);
+    return (event: Searched) => hasText(event) || hasField(event);
   });
   return allOf(tests);
 }

@@ -37,6 +37,7 @@ export function withBindings(heritage: Heritage, bindings: object): Heritage {
 export function withOptions(heritage: Heritage, options: PinoChildOptions<string>): Heritage {
   const { serializers, redact, customLevels, formatters, msgPrefix } = options;
   const more = customLevels && readValue("asPino", "customLevels", customLevels, someLevels);
+  if (!serializers && !redact && !more && !formatters && !msgPrefix) return heritage;
   return {
     ...heritage,
     ...(serializers && {

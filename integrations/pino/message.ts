@@ -1,4 +1,5 @@
 import { filled } from "../../src/messages/foreign-printf.js";
+import { literal } from "../../src/messages/literal.js";
 
 const isData = (value: unknown): boolean => typeof value === "object" && value !== null;
 
@@ -28,6 +29,7 @@ const CONVERSIONS: Record<string, (value: unknown) => unknown[] | undefined> = {
  * them. pino drops the values that no conversion takes, and `keepsSpare` appends them instead.
  */
 export function argumentsOf(message: unknown, values: unknown[], details: unknown[], keepsSpare: boolean): unknown[] {
+  if (typeof message === "string" && values.length === 0) return literal(message, ...details);
   const used: unknown[] = [];
   const [text, spare] = typeof message === "string" ? [message, [...values]] : ["%s", [message, ...values]];
   const hasValues = spare.length > 0;

@@ -23,8 +23,9 @@ export class PinoAdapter extends PinoBase {
     super();
     this.#heritage = heritage;
     this.#threshold = threshold;
-    for (const [name, value] of Object.entries(heritage.levels.values))
-      (this as unknown as Record<string, LogMethod>)[name] = this.#method(name, value);
+    const { values } = heritage.levels;
+    for (const name of Object.keys(values))
+      (this as unknown as Record<string, LogMethod>)[name] = this.#method(name, values[name]!);
   }
 
   get levels(): Levels {
@@ -73,7 +74,7 @@ export class PinoAdapter extends PinoBase {
     const own = options ? withOptions(this.#heritage, options) : this.#heritage;
     const interceptor = own.interceptor ?? own.intercept?.(bindings as Bindings);
     const heritage = withBindings(
-      { ...own, interceptor },
+      interceptor === own.interceptor ? own : { ...own, interceptor },
       options?.formatters?.bindings?.(bindings as Bindings) ?? bindings,
     );
     const threshold = options?.level ? valueOf(own.levels, options.level) : this.levelVal;

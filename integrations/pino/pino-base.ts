@@ -1,3 +1,4 @@
+import { byLevel } from "../../src/events/level.js";
 import { builtin } from "../../src/runtime/builtin.js";
 
 interface Base {
@@ -17,6 +18,7 @@ export const PinoBase = /* @__PURE__ */ (() => {
   });
   function Base(): void {}
   const own = { ...emitter, version: "10.0.0", useLevelLabels: false, useOnlyCustomLevels: false, silent() {} };
-  Base.prototype = Object.setPrototypeOf(own, behind);
+  // Setting a name that is not here would ask the Proxy, which made each child cost five times as much.
+  Base.prototype = Object.setPrototypeOf({ ...own, ...byLevel(() => undefined) }, behind);
   return Base as unknown as new () => Base;
 })();

@@ -11,11 +11,13 @@ export const currentBehalf: Readonly<typeof behalf> = behalf;
  * `onFatal` is left out, because the caller has its own way to end.
  */
 export function logOnBehalf<T>(entry: Entry, log: () => T, { handlesFatal = false } = {}): T {
-  const outer = { ...behalf };
-  Object.assign(behalf, { entry: outer.entry ?? entry, handlesFatal });
+  const { entry: outerEntry, handlesFatal: outerHandles } = behalf;
+  behalf.entry ??= entry;
+  behalf.handlesFatal = handlesFatal;
   try {
     return log();
   } finally {
-    Object.assign(behalf, outer);
+    behalf.entry = outerEntry;
+    behalf.handlesFatal = outerHandles;
   }
 }

@@ -143,10 +143,7 @@ describe("fromJetStream", () => {
 
   it("reads each shape of json, and keeps a level whose name it does not know", async function () {
     const server = await nats(this);
-    const formats = [
-      ...["ecs", "gcp", "clef", "pino"].map((shape) => ({ shape })),
-      { levelNames: { error: "SEVERE" } },
-    ];
+    const formats = [...["ecs", "gcp", "clef", "pino"].map((shape) => ({ shape })), { levelNames: { error: "LOUD" } }];
     pipeline(
       formats.map((options) => toJetStream(server.js, { subject: "logs.a", format: json(options) })),
       { clock: () => 5000 },
@@ -155,7 +152,7 @@ describe("fromJetStream", () => {
     const got = await lastValueFrom(fromJetStream(await server.consumer()).pipe(take(5), toArray()));
     expect(
       got.map(({ time, level, message, fields }) => `${time} ${fields.level ?? level} ${message}`),
-    ).to.have.members([...Array(4).fill("5000 error m"), "5000 SEVERE m"]);
+    ).to.have.members([...Array(4).fill("5000 error m"), "5000 LOUD m"]);
   });
 
   it("acknowledges nothing before the sinks have it, and keeps it from expiring meanwhile", async function () {
