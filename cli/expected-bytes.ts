@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import { resolve } from "node:path";
-import { ifAllowed, readRange } from "../src/archives/descriptors.js";
+import { readRange } from "../src/archives/descriptors.js";
 import { familyOf } from "../src/archives/log-family.js";
+import { ifAllowed } from "../src/runtime/if-allowed.js";
 import type { Flags } from "./flags.js";
 
 /** About how many bytes of text there are to read, or 0 if that cannot be told. */

@@ -1,15 +1,16 @@
-import { identity, type Observable, type OperatorFunction } from "rxjs";
+import { identity, type OperatorFunction } from "rxjs";
 import type { Format, LogEvent } from "../index.js";
-import { ifAllowed } from "../src/archives/descriptors.js";
 import { type Needs, needsOf } from "../src/formats/pattern/pattern.js";
+import { chain } from "../src/lifecycle/chain.js";
 import { isTransparent } from "../src/loggers/level-gate.js";
+import { ifAllowed } from "../src/runtime/if-allowed.js";
 import { messageOf } from "../src/runtime/message-of.js";
 import { Mistake, type Path } from "./config-error.js";
 import type { OwnParts, PipelineConfig } from "./config-shape.js";
 import { FORMATS } from "./parts/formats.js";
 import { keyFunction, OPERATORS } from "./parts/operators.js";
 import type { PartTable } from "./parts/part.js";
-import { SINKS } from "./parts/sinks.js";
+import { pathOptionOf, SINKS } from "./parts/sinks.js";
 import { settlePath } from "../sinks/file/file-options.js";
 
 type Operator = OperatorFunction<LogEvent, LogEvent>;
@@ -78,14 +79,8 @@ function staying(sink: Named, folder: string | undefined): Named {
     const spool = typeof sink.spool === "string" ? { path: sink.spool } : (sink.spool as { path: string });
     return { ...sink, spool: { ...spool, path: settlePath(sink.type, spool.path, folder) } };
   }
-  const option = "folder" in sink ? "folder" : "path";
-  return sink.type.includes("File")
-    ? { ...sink, [option]: settlePath(sink.type, sink[option] as string, folder) }
-    : sink;
-}
-
-function chain(steps: readonly Operator[]): Operator {
-  return (source) => steps.reduce((stream: Observable<LogEvent>, step) => step(stream), source);
+  const option = pathOptionOf(sink.type);
+  return option ? { ...sink, [option]: settlePath(sink.type, sink[option] as string, folder) } : sink;
 }
 
 function make<T>(

@@ -31,7 +31,7 @@ const SETTINGS = {
   ),
   callSite: shortOrLong(boolean, record({}, { level, basePath: text, skip: countOrZero })),
   timers: boolean,
-  onFatal: choice(FATAL_ACTIONS, "onFatal"),
+  onFatal: choice(FATAL_ACTIONS),
 };
 
 type Own<Name extends string> = Name | { type: Name; [option: string]: unknown };

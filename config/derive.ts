@@ -4,10 +4,11 @@ import { aLevel } from "../src/events/level.js";
 import { refusalOf, type Rules } from "../src/options/read-options.js";
 import type { Rule } from "../src/options/rule.js";
 import { numberOf, whyNoNumber } from "../src/options/typed-number.js";
-import { findName, Mistake, type Path, unknownName } from "./config-error.js";
+import { Mistake } from "./config-error.js";
 import { filePath } from "./file-path.js";
 import {
   boolean,
+  choice,
   list,
   nameAt,
   orVariable,
@@ -55,7 +56,7 @@ function shapeOrNone(rule: Rule<unknown>, own: Shapes): Shape<unknown> | undefin
     });
   if ("choices" in form)
     return typeof form.choices[0] === "string"
-      ? choiceOf(rule, form.choices as string[])
+      ? choice(form.choices as string[], rule === aLevel ? "level" : undefined, rule.read)
       : quantity(rule, { enum: form.choices });
   if ("rules" in form) return record({}, shapesOf(form.rules, own));
   if ("item" in form) return form.item.form && list(shapeOrNone(form.item, own)!);
@@ -89,16 +90,5 @@ export function quantity<T extends number | string = number | Variable>(
     const text = typeof value === "string" ? value.trim() : "";
     const number = /^[\d.,_' ]+$/.test(text) ? read(text) : text === "" ? NaN : Number(text);
     return Number.isFinite(number) ? number : value;
-  });
-}
-
-/** One of some names, in any letter case, or in another spelling that the rule knows. */
-function choiceOf(rule: Rule<unknown>, names: readonly string[]): Shape<string> {
-  return scalar(orVariable({ enum: names }), `one of ${names.join(", ")}`, (value, path: Path) => {
-    if (typeof value !== "string") return undefined;
-    const name = findName(value, names) ?? names.find((each) => each === rule.read(value));
-    if (name === undefined)
-      throw new Mistake(unknownName(rule === aLevel ? "level" : nameAt(path), value, names), path);
-    return name;
   });
 }

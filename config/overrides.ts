@@ -1,6 +1,7 @@
 import { parseLevelRules, splitRules } from "../src/loggers/level-rules.js";
 import { Verbosity } from "../src/loggers/verbosity.js";
 import type { Config } from "./config-shape.js";
+import { pathOptionOf } from "./parts/sinks.js";
 import { escapeVariables } from "./variables.js";
 import { reportFailure } from "../src/diagnostics/diagnostics.js";
 
@@ -32,6 +33,7 @@ export function readOverrides(argv: readonly string[] | undefined): Overrides {
   const isAll = flags.some(
     (flag, at) => (flag === "-v" || /^--verbose$/i.test(flag)) && !/^\d$/.test(flags[at + 1] ?? ""),
   );
+  // `--verbose=yes` is the application's own.
   const verbosity = isAll
     ? "9"
     : (valueOf("v", /^\d+$/) ?? valueOf("verbose", /^\d$/)?.match(/^\d$/)?.[0] ?? valueOf("vmodule"));
@@ -55,7 +57,7 @@ export function applyOverrides(
   }
   if (
     defaultLogFile !== undefined &&
-    !config.pipelines?.some(({ sink }) => typeof sink === "object" && sink.type.includes("File"))
+    !config.pipelines?.some(({ sink }) => typeof sink === "object" && pathOptionOf(sink.type))
   ) {
     const path = escape ? escapeVariables(defaultLogFile) : defaultLogFile;
     result.pipelines = [...(config.pipelines ?? [{ sink: { type: "toConsole" } }]), { sink: { type: "toFile", path } }];

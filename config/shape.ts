@@ -71,10 +71,16 @@ export const boolean = scalar<boolean | Variable>(orVariable({ type: "boolean" }
   return Object.hasOwn(BOOLEANS, word) ? BOOLEANS[word] : undefined;
 });
 
-export function choice<const Name extends string>(names: readonly Name[], kind = "value"): Shape<Name | Variable> {
+/** One of some names, in any letter case, or in another spelling that `respell` knows. */
+export function choice<const Name extends string>(
+  names: readonly Name[],
+  kind?: string,
+  respell?: (given: string) => unknown,
+): Shape<Name | Variable> {
   return scalar(orVariable({ enum: names }), `one of ${names.join(", ")}`, (value, path) => {
-    const name = typeof value === "string" ? findName(value, names) : undefined;
-    if (typeof value === "string" && name === undefined) throw new Mistake(unknownName(kind, value, names), path);
+    if (typeof value !== "string") return undefined;
+    const name = findName(value, names) ?? names.find((each) => each === respell?.(value));
+    if (name === undefined) throw new Mistake(unknownName(kind ?? nameAt(path), value, names), path);
     return name;
   });
 }

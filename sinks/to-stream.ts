@@ -11,6 +11,7 @@ import { type Bounds, QUEUE_RULES, type QueueOptions } from "../src/queue/bounds
 import type { Job } from "../src/queue/job.js";
 import { Queue } from "../src/queue/queue.js";
 import { onNextTurn } from "../src/runtime/real-timers.js";
+import { ALWAYS } from "./bytes/flush-policy.js";
 import { toStandardStream } from "./console/standard-stream.js";
 import { type Outlet, sink } from "./sink.js";
 
@@ -35,7 +36,7 @@ export function toStream<T extends Acceptable = LogEvent>(
   // The process's own streams lose what they hold at exit, so they are written as the console writes them.
   if (writable === process.stdout || writable === process.stderr) {
     return sink(NAME, (frame) => {
-      const lines = toStandardStream(frame, writable === process.stdout ? 1 : 2, { format, flush: { every: 1 } });
+      const lines = toStandardStream(frame, writable === process.stdout ? 1 : 2, { format, flush: ALWAYS });
       return { write: (event) => lines.add(event) };
     });
   }

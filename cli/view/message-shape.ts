@@ -1,4 +1,4 @@
-import { escapeRegExp } from "../../src/archives/naming.js";
+import { escapeRegExp } from "../../src/runtime/escape-reg-exp.js";
 import { searchFor } from "./search.js";
 
 const LONGEST = 200;

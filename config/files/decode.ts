@@ -29,9 +29,10 @@ export interface Decoded {
 
 /** Decodes a file as people save them. What is not Unicode is Windows-1252, unless it looks like another script. */
 export function decode(bytes: Uint8Array, encoding: string | undefined): Decoded {
-  const text = decodeAs(bytes, encoding ?? sniffEncoding(bytes));
+  const likely = encoding ?? sniffEncoding(bytes);
+  const text = decodeAs(bytes, likely);
   if (text !== undefined) return { text, unsure: false };
-  if (encoding ?? sniffEncoding(bytes) !== "utf-8") throw new Mistake(`this is not valid ${encoding ?? "UTF-16"} text`);
+  if (encoding || likely !== "utf-8") throw new Mistake(`this is not valid ${encoding ?? "UTF-16"} text`);
   const mixed = decodeMixed(Buffer.from(bytes).toString("latin1"));
   if (mixed !== undefined) return { text: mixed, unsure: false };
   // The second byte of an East Asian character can look like a backslash or a brace, and must not be taken for one.

@@ -11,7 +11,7 @@ import { SYSLOG_RULES } from "../../sinks/syslog/syslog-options.js";
 import { filePath } from "../file-path.js";
 import { anything, boolean, checked, record, table, text } from "../shape.js";
 import { key } from "./operators.js";
-import { partWith } from "./part.js";
+import { type Part, partWith } from "./part.js";
 
 /** The options that data spells otherwise than code. */
 const own = {
@@ -36,6 +36,12 @@ const toIndex = (url: string, index: string, options: object): unknown =>
 type SyslogData = Omit<rxlog.SyslogOptions, "tls"> & {
   tls?: Partial<Record<"ca" | "cert" | "key" | "servername", string> & { rejectUnauthorized: boolean }>;
 };
+
+/** The option that says where a built-in sink writes, if that is to files. */
+export function pathOptionOf(type: string): string | undefined {
+  const { required = {} }: Partial<Part> = SINKS[type as keyof typeof SINKS] ?? {};
+  return Object.keys(required).find((name) => required[name] === filePath);
+}
 
 export const SINKS = {
   toConsole: partWith<rxlog.ConsoleOptions>()(rxlog.toConsole, {}, CONSOLE_RULES),

@@ -12,6 +12,7 @@ import { endable } from "../../operators/endable.js";
 import { singleton } from "../../operators/singleton.js";
 import { pageUrls } from "../../sinks/http/page-urls.js";
 import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
+import { chain } from "../../src/lifecycle/chain.js";
 import type { Logger } from "../../src/loggers/logger.js";
 import { readValue } from "../../src/options/read-options.js";
 import { aFunction, listOf } from "../../src/options/rule.js";
@@ -30,8 +31,7 @@ pageUrls.areExpected = true;
 export function provideLogging(...operators: OperatorFunction<LogEvent, Acceptable>[]): EnvironmentProviders {
   readValue("provideLogging", "operators", operators, listOf(aFunction()));
   const served = new WeakSet<Logger>();
-  const subscribe = (start: Observable<LogEvent>): void =>
-    void operators.reduce((stream, operator) => operator(stream) as Observable<LogEvent>, start).subscribe();
+  const subscribe = (start: Observable<LogEvent>): void => void start.pipe(chain(operators)).subscribe();
 
   function start(): void {
     const logger = injectLogger();

@@ -1,6 +1,7 @@
 import { watchDrops } from "../../src/diagnostics/diagnostics.js";
 import { barrier } from "../../src/lifecycle/flush.js";
 import { membersIn, type Scope } from "../../src/lifecycle/registry.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { afterRealDelay, MAX_DELAY } from "../../src/runtime/real-timers.js";
 import type { Message } from "./client.js";
 
@@ -40,7 +41,7 @@ export class Acknowledger {
   /** Tells the server that we are at work on what we hold, so that it does not give that to another reader. */
   remindEvery(interval: number): void {
     this.cancelReminder = afterRealDelay(interval, () => {
-      for (const message of this.held) unlessClosed(() => message.working());
+      for (const message of this.held) ifAllowed(() => message.working());
       this.remindEvery(interval);
     });
   }
@@ -53,8 +54,9 @@ export class Acknowledger {
     this.cancelTimer ??= afterRealDelay(GROUP_TIME, () => void this.settle());
   }
 
+  /** On a closed connection an answer throws. The server then delivers the message again. */
   answer(message: Message, reply: (message: Message) => void): void {
-    if (this.held.delete(message)) unlessClosed(() => reply(message));
+    if (this.held.delete(message)) ifAllowed(() => reply(message));
   }
 
   /** Resolves when all that have been emitted are answered. */
@@ -81,14 +83,5 @@ export class Acknowledger {
       message.nak(Math.min(500 * 2 ** message.info.deliveryCount, LONGEST_DELAY));
     for (const message of group) this.answer(message, this.drops > dropsBeforeGroup ? handBack : () => message.ack());
     this.settling = undefined;
-  }
-}
-
-/** On a closed connection an answer throws. The server then delivers the message again. */
-function unlessClosed(task: () => void): void {
-  try {
-    task();
-  } catch {
-    // Nothing is lost.
   }
 }

@@ -1,9 +1,10 @@
 import { Logger as NestLogger, type LogLevel } from "@nestjs/common";
-import type { Observable, OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "rxjs";
 import { singleton } from "../../operators/singleton.js";
 import { toConsole } from "../../sinks/console/to-console.js";
 import { reportFailure } from "../../src/diagnostics/diagnostics.js";
 import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
+import { chain } from "../../src/lifecycle/chain.js";
 import { exitBy } from "../../src/lifecycle/exit.js";
 import { flush } from "../../src/lifecycle/flush.js";
 import type { Logger } from "../../src/loggers/logger.js";
@@ -86,8 +87,7 @@ export class NestLogging {
     const { operators, logger } = this;
     if (operators.length === 0 || owners.get(logger) === this) return;
     owners.set(logger, this);
-    const start = logger.events$.pipe(singleton<LogEvent>(`${OWNER} ${logger.name}`));
-    operators.reduce((stream, operator) => operator(stream) as Observable<LogEvent>, start).subscribe();
+    logger.events$.pipe(singleton(`${OWNER} ${logger.name}`), chain(operators)).subscribe();
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Logger } from "../../src/loggers/logger.js";
 import { aLogger, nodeOf } from "../../src/loggers/node-of.js";
 import { readOptions, readValue } from "../../src/options/read-options.js";
-import { aBoolean, accepting, aFunction, aName, anObject, aString } from "../../src/options/rule.js";
+import { aBoolean, aFunction, aName, anObject, anyValue, aString } from "../../src/options/rule.js";
 import { log } from "../../src/root/log.js";
 import { type Heritage, withBindings, withOptions } from "./heritage.js";
 import { levelsOf, STANDARD, valueOf } from "./levels.js";
@@ -37,9 +37,8 @@ export function asPino<Custom extends string = never>(
   for (const [path, instead] of Object.entries(ELSEWHERE))
     if (path.split(".").reduce((value: unknown, key) => Object(value)[key], options) !== undefined)
       throw new TypeError(`${OWNER}: the pipeline decides what pino's ${path} does. Use ${instead}`);
-  const anything = accepting("anything", () => true);
   readOptions(OWNER, Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)), {
-    ...{ level: anything, redact: anything, customLevels: anything, base: anything, safe: anything },
+    ...{ level: anyValue, redact: anyValue, customLevels: anyValue, base: anyValue, safe: anyValue },
     ...{ serializers: anObject(), formatters: anObject(), hooks: anObject(), mixin: aFunction(), onChild: aFunction() },
     ...{ name: aString, msgPrefix: aString, errorKey: aName, nestedKey: aName },
     ...{ enabled: aBoolean, useOnlyCustomLevels: aBoolean },

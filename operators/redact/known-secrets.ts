@@ -1,4 +1,5 @@
 import type { Value } from "../../src/events/log-event.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import type { Spans } from "./text-search.js";
 
 /** A shorter secret is masked only where it was found, or it would take innocent words with it. */
@@ -107,10 +108,4 @@ export class KnownSecrets {
   }
 }
 
-function recoded(recode: (text: string) => string, text: string): string {
-  try {
-    return recode(text);
-  } catch {
-    return text;
-  }
-}
+const recoded = (recode: (text: string) => string, text: string): string => ifAllowed(() => recode(text)) ?? text;

@@ -4,7 +4,7 @@ import { reportLoss } from "../../src/diagnostics/diagnostics.js";
 import type { Acceptable, LogEvent, Value } from "../../src/events/log-event.js";
 import { repairEvent } from "../../src/formats/repair-event.js";
 import { optionsOf, readOptions } from "../../src/options/read-options.js";
-import { accepting, aFunction, aName, aString, either, listOf, oneOf } from "../../src/options/rule.js";
+import { aFunction, aName, aRegExp, aString, either, listOf, oneOf } from "../../src/options/rule.js";
 import { forEachEvent, SKIP } from "../stateless/stateless.js";
 import { redactEvent } from "./redact-event.js";
 import { DETECTOR_NAMES, type DetectorName, type Mask, MaskFailure, Rules } from "./rules.js";
@@ -32,7 +32,7 @@ export interface RedactOptions extends Secrets {
 const LISTS = {
   keys: listOf(aName),
   paths: listOf(aPath),
-  patterns: listOf(accepting<RegExp>("a RegExp", (value) => value instanceof RegExp)),
+  patterns: listOf(aRegExp),
 };
 
 /** A repair must not cut what a logger's own limits let through. */

@@ -1,4 +1,6 @@
 import fs from "node:fs";
+import { isSameFile } from "../../src/archives/descriptors.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 
 /** 1 is stdout and 2 is stderr. */
 export type Descriptor = 1 | 2;
@@ -38,10 +40,5 @@ export class SharedPipe {
 }
 
 function isSamePlace(first: Descriptor, second: Descriptor): boolean {
-  try {
-    const [a, b] = [fs.fstatSync(first), fs.fstatSync(second)];
-    return a.ino === b.ino && a.dev === b.dev;
-  } catch {
-    return false;
-  }
+  return ifAllowed(() => isSameFile(fs.fstatSync(first), fs.fstatSync(second))) ?? false;
 }

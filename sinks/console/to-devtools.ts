@@ -4,7 +4,7 @@ import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
 import { type DevtoolsOptions, printToDevtools } from "../../src/formats/devtools.js";
 import type { Format } from "../../src/formats/format.js";
 import { optionsOf, readOptions } from "../../src/options/read-options.js";
-import { aBoolean, accepting, aFunction, aString } from "../../src/options/rule.js";
+import { aBoolean, aFunction, anyValue, aString } from "../../src/options/rule.js";
 import { sink } from "../sink.js";
 
 export interface ConsoleOptions extends DevtoolsOptions {
@@ -22,7 +22,6 @@ export interface ConsoleOptions extends DevtoolsOptions {
  * @example log$.pipe(toConsole())
  */
 export function toConsole<T extends Acceptable = LogEvent>(options: ConsoleOptions = {}): MonoTypeOperatorFunction<T> {
-  const anything = accepting("anything", () => true);
   const colors = optionsOf(
     "colors",
     byLevel(() => aString),
@@ -31,11 +30,11 @@ export function toConsole<T extends Acceptable = LogEvent>(options: ConsoleOptio
     format: aFunction<Format>(),
     color: aBoolean,
     colors,
-    stderr: anything,
-    flush: anything,
-    overflow: anything,
-    capacity: anything,
-    maxBytes: anything,
+    stderr: anyValue,
+    flush: anyValue,
+    overflow: anyValue,
+    capacity: anyValue,
+    maxBytes: anyValue,
   });
   return sink("toConsole", () => ({ write: (event) => printToDevtools(event, settings) }));
 }

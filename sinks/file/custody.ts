@@ -5,10 +5,11 @@
 // unlinked. A kill leaves the file under it, where readers and the next start find it. No step relies on a lock.
 import fs from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { ifAllowed, isSameFile, statIfPresent } from "../../src/archives/descriptors.js";
+import { isSameFile, statIfPresent } from "../../src/archives/descriptors.js";
 import { destinationOf, inTransitTo } from "../../src/archives/in-transit.js";
 import { namesIn } from "../../src/archives/naming.js";
 import { errorCode } from "../../src/runtime/error-code.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { randomHex } from "./random-hex.js";
 
 /** Windows may go on listing a deleted name while anybody has the file open, and it must not pass for one in transit. */

@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { ifAllowed } from "../../src/archives/descriptors.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 
 /** What a new file takes over from the one whose place it takes. */
 export interface Likeness {

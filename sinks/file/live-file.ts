@@ -1,8 +1,9 @@
 import fs from "node:fs";
-import { ifAllowed, statIfPresent } from "../../src/archives/descriptors.js";
+import { statIfPresent } from "../../src/archives/descriptors.js";
 import { FaultReporter } from "../../src/diagnostics/fault-reporter.js";
 import type { Frame } from "../../src/lifecycle/frame.js";
 import { errorCode } from "../../src/runtime/error-code.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { messageOf } from "../../src/runtime/message-of.js";
 import { realNow } from "../../src/runtime/real-timers.js";
 import { Chunk } from "../bytes/chunk.js";

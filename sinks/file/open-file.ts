@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { closingOnError, isSameFile, readRange } from "../../src/archives/descriptors.js";
+import { closingOnError, isSameFile, readRange, statIfPresent } from "../../src/archives/descriptors.js";
 import { emptyOnRequest } from "./custody.js";
 import { behindLinks, type OpenOptions, openToAppend, ownDescriptorAt } from "./open-to-append.js";
 
@@ -42,7 +42,7 @@ export class OpenFile {
 
   /** What the path leads to, if that is still this file. */
   statAtPath(): fs.Stats | undefined {
-    const stats = fs.statSync(this.path, { throwIfNoEntry: false });
+    const stats = statIfPresent(this.path);
     return stats && isSameFile(stats, this.identity) ? stats : undefined;
   }
 

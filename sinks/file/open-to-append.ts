@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import { dirname, resolve } from "node:path";
-import { ifAllowed, statIfPresent } from "../../src/archives/descriptors.js";
+import { statIfPresent } from "../../src/archives/descriptors.js";
 import { errorCode } from "../../src/runtime/error-code.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { type Likeness, makeLike } from "./likeness.js";
 
 export interface OpenOptions extends Likeness {

@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import type { MonoTypeOperatorFunction } from "rxjs";
-import { ifAllowed, statIfPresent } from "../../src/archives/descriptors.js";
+import { statIfPresent } from "../../src/archives/descriptors.js";
 import { destinationOf } from "../../src/archives/in-transit.js";
 import { namesIn } from "../../src/archives/naming.js";
 import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
@@ -12,6 +12,7 @@ import type { Duration } from "../../src/options/quantities.js";
 import { readOptions, readValue } from "../../src/options/read-options.js";
 import { aName } from "../../src/options/rule.js";
 import { errorCode } from "../../src/runtime/error-code.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { isTime, parseTime, timeFormatter } from "../../src/time/strftime.js";
 import { UTC } from "../../src/time/zone.js";
 import { sink } from "../sink.js";

@@ -1,6 +1,7 @@
 import { readValue } from "../../src/options/read-options.js";
 import { anInteger, listOf, oneOf, type Rule } from "../../src/options/rule.js";
 import { nodeProcess } from "../../src/runtime/builtin.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { messageOf } from "../../src/runtime/message-of.js";
 import { type HeaderValues, readUrl } from "../http/endpoint.js";
 import { setHeaders } from "../http/headers.js";
@@ -119,10 +120,4 @@ function pairsOf(name: string, text: string): Record<string, string> {
   );
 }
 
-function decode(text: string): string {
-  try {
-    return decodeURIComponent(text.trim());
-  } catch {
-    return text.trim();
-  }
-}
+const decode = (text: string): string => ifAllowed(() => decodeURIComponent(text.trim())) ?? text.trim();

@@ -1,5 +1,6 @@
 import fs from "node:fs";
-import { closingOnError, ifAllowed, statIfPresent } from "../../src/archives/descriptors.js";
+import { closingOnError, statIfPresent } from "../../src/archives/descriptors.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { realDate } from "../../src/runtime/real-timers.js";
 import { writeFully } from "../bytes/write-fully.js";
 import { removeFromSpool, renameInSpool } from "../file/custody.js";
@@ -9,7 +10,7 @@ import { type Listed, NOBODY, pathOf, type StreamName } from "./names.js";
 import { payloadOf, recordAt, recordOf } from "./record.js";
 
 /** A claim that has not been renewed for this long may be taken. Its owner renews it each second. */
-export const LEASE = 5000;
+const LEASE = 5000;
 
 /** The same, where the owner's process seems to be running. It may be stuck, or its number may have been used again. */
 const LEASE_OF_THE_LIVING = 60_000;

@@ -41,18 +41,18 @@ export function beginRecord(out: ByteBuffer, level: number): void {
   out.length += HEADER_SIZE;
 }
 
-/** Numbers the records of a chunk from `first`, and seals them. */
+/** Numbers the records of a chunk from `first`, and fills in their headers. */
 export function stamp({ bytes, ends }: Chunk, first: number, seed: number): void {
   const view = viewOf(bytes);
   for (let index = 0, start = 0; index < ends.length; start = ends[index++]!)
-    seal(bytes, view, start, ends[index]!, first + index, seed);
+    fillHeader(bytes, view, start, ends[index]!, first + index, seed);
 }
 
 /** A whole record with a short text. */
 export function recordOf(serial: number, level: number, payload: string, seed: number): Buffer {
   const bytes = Buffer.from(`${" ".repeat(HEADER_SIZE)}${payload}\n`);
   bytes[LEVEL] = DIGITS[level]!;
-  seal(bytes, viewOf(bytes), 0, bytes.length, serial, seed);
+  fillHeader(bytes, viewOf(bytes), 0, bytes.length, serial, seed);
   return bytes;
 }
 
@@ -79,7 +79,7 @@ export const payloadOf = ({ bytes, start, end }: SpoolRecord): string =>
 
 export const payloadSizeOf = ({ start, end }: SpoolRecord): number => end - start - HEADER_SIZE - 1;
 
-function seal(bytes: Uint8Array, view: DataView, start: number, end: number, serial: number, seed: number): void {
+function fillHeader(bytes: Uint8Array, view: DataView, start: number, end: number, serial: number, seed: number): void {
   bytes[start] = MARK;
   writeHex(bytes, start + SERIAL, 4, (serial / 2 ** 32) | 0);
   writeHex(bytes, start + SERIAL + 4, 8, serial | 0);

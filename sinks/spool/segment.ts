@@ -1,5 +1,6 @@
 import fs from "node:fs";
-import { ifAllowed, readRange } from "../../src/archives/descriptors.js";
+import { readRange } from "../../src/archives/descriptors.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { viewOf } from "./checksum.js";
 import { HEADER_SIZE, MARK, recordAt, sizeAt, type SpoolRecord } from "./record.js";
 

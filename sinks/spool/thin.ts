@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import { ifAllowed } from "../../src/archives/descriptors.js";
 import { FATAL } from "../../src/events/level.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { removeFromSpool, renameInSpool } from "../file/custody.js";
 import { GAP, recordOf, type SpoolRecord } from "./record.js";
 import type { Segment } from "./segment.js";

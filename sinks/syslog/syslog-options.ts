@@ -5,7 +5,7 @@ import { aFormat, type Format } from "../../src/formats/format.js";
 import { aSizeWithin, type Size } from "../../src/options/quantities.js";
 import { optionsOf, type Read, readOptions, readValue, show } from "../../src/options/read-options.js";
 import { aBoolean, accepting, aName, anInteger, anObject, either, keyOf, oneOf } from "../../src/options/rule.js";
-import { builtin } from "../../src/runtime/builtin.js";
+import { hostName } from "../../src/runtime/host.js";
 import { aZone, LOCAL, type Zone } from "../../src/time/zone.js";
 import { SHIPPING_RULES, type ShippingOptions } from "../shipping/shipping-options.js";
 import { FACILITIES, type Facility, SEVERITIES } from "./priorities.js";
@@ -112,7 +112,7 @@ export function readSyslogOptions(options: SyslogOptions): SyslogSettings {
     framing: "count",
     facility: "user",
     appName: basename(script, extname(script)),
-    hostname: builtin("os")!.hostname(),
+    hostname: hostName(),
     processId: process.pid,
     bom: true,
     timeZone: LOCAL,

@@ -15,7 +15,7 @@ import type { SyslogSettings } from "./syslog-options.js";
 const RESERVE = 40;
 
 /** A header field as RFC 5424 wants it: printable ASCII, and `-` for none. */
-export function headerField(text: string, longest: number): string {
+function headerField(text: string, longest: number): string {
   return (
     text
       .slice(0, longest * 2)

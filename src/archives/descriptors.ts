@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import { ifAllowed } from "../runtime/if-allowed.js";
 
 /** Runs a task on a new descriptor, which is closed if that fails. */
 export function closingOnError<T>(descriptor: number, task: () => T): T {
@@ -7,15 +8,6 @@ export function closingOnError<T>(descriptor: number, task: () => T): T {
   } catch (error) {
     ifAllowed(() => fs.closeSync(descriptor));
     throw error;
-  }
-}
-
-/** Does what is merely nice, and what some mounts and permission models refuse. */
-export function ifAllowed<T>(task: () => T): T | undefined {
-  try {
-    return task();
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,11 +1,11 @@
 import { join, parse, type ParsedPath } from "node:path";
+import { escapeRegExp } from "../runtime/escape-reg-exp.js";
 import { parseTime, timeFormatter } from "../time/strftime.js";
 import { DAY, type Zone } from "../time/zone.js";
 import {
   type Archive,
   archivesAmong,
   compareOrder,
-  escapeRegExp,
   GZIP,
   type Lister,
   namesIn,

@@ -1,11 +1,12 @@
 import fs from "node:fs";
 import { join, parse, resolve } from "node:path";
+import { escapeRegExp } from "../runtime/escape-reg-exp.js";
+import { ifAllowed } from "../runtime/if-allowed.js";
 import { aTimePattern } from "../time/strftime.js";
 import { LOCAL } from "../time/zone.js";
-import { ifAllowed } from "./descriptors.js";
 import { type ArchiveStyle, fixedNaming, STYLES } from "./fixed-naming.js";
 import { openIfPresent } from "./log-file.js";
-import { type Archive, compareOrder, escapeRegExp, namesIn } from "./naming.js";
+import { type Archive, compareOrder, namesIn } from "./naming.js";
 import { isTimed, resolvePattern, timedNaming } from "./timed-naming.js";
 
 /** The archives of a rolling log, oldest first, and its live file. */

@@ -2,7 +2,7 @@ import fs from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { promisify } from "node:util";
 import { constants, createGunzip, gunzipSync } from "node:zlib";
-import { closingOnError } from "./descriptors.js";
+import { closingOnError, isSameFile, readRange } from "./descriptors.js";
 import { errorCode } from "../runtime/error-code.js";
 import { destinationOf } from "./in-transit.js";
 import { GZIP } from "./naming.js";
@@ -14,6 +14,8 @@ const readAsync = promisify(fs.read);
 
 /** How much of its start tells one log file from another, compressed or not. */
 const HEAD = 2048;
+
+export type Chunks = AsyncIterable<Uint8Array | string>;
 
 /** An open log file, which is read on from where the last read ended. */
 export class LogFile {
@@ -93,8 +95,8 @@ export class LogFile {
 
   /** Whether this file and another hold the same log, be it the same file or its compressed copy. */
   isCopyOf(other: LogFile): boolean {
-    if (this.stats.ino === other.stats.ino && this.stats.dev === other.stats.dev) return true;
-    return other.current().nlink === 0 && other.head().length > 0 && this.head().equals(other.head());
+    if (isSameFile(this.stats, other.stats)) return true;
+    return other.isDeleted() && other.head().length > 0 && this.head().equals(other.head());
   }
 
   wasTruncated(): boolean {
@@ -119,8 +121,7 @@ export class LogFile {
   }
 
   private read(length: number): Buffer {
-    const bytes = Buffer.allocUnsafe(length);
-    return bytes.subarray(0, fs.readSync(this.descriptor, bytes, 0, length, 0));
+    return readRange(this.descriptor, 0, length);
   }
 }
 
@@ -142,7 +143,7 @@ export function openArchive(path: string): LogFile | undefined {
 const isGzip = (bytes: Uint8Array | string): boolean => bytes[0] === 0x1f && bytes[1] === 0x8b;
 
 /** The same chunks, unzipped if they start as gzip does. */
-export async function* unzipped(chunks: AsyncIterable<Uint8Array | string>): AsyncGenerator<Uint8Array | string> {
+export async function* unzipped(chunks: Chunks): AsyncGenerator<Uint8Array | string> {
   const iterator = chunks[Symbol.asyncIterator]();
   const first = await iterator.next();
   if (first.done) return;

@@ -64,7 +64,3 @@ export function namesIn(folder: string): string[] {
     throw error;
   }
 }
-
-export function escapeRegExp(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-}

@@ -1,18 +1,11 @@
 import fs from "node:fs";
 import { basename, dirname, extname, join, resolve, sep } from "node:path";
+import { escapeRegExp } from "../runtime/escape-reg-exp.js";
 import { parseTime, timeFormatter } from "../time/strftime.js";
 import { TIME_FLAGS } from "../time/time-flags.js";
 import type { Zone } from "../time/zone.js";
-import {
-  archivesAmong,
-  compareOrder,
-  escapeRegExp,
-  GZIP,
-  type Lister,
-  namesIn,
-  type Naming,
-  wordsOf,
-} from "./naming.js";
+import { statIfPresent } from "./descriptors.js";
+import { archivesAmong, compareOrder, GZIP, type Lister, namesIn, type Naming, wordsOf } from "./naming.js";
 
 const FLAG = /%(?:-?:*|\d)[^]/g;
 
@@ -73,7 +66,7 @@ export function timedNaming(pattern: string, zone: Zone, lister: Lister = namesI
     if (!groups) return undefined;
     const age = namesTellAge
       ? [...WEIGHTS].map((letter) => Number(groups[letters.indexOf(letter)] ?? 0))
-      : [fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity];
+      : [statIfPresent(path)?.mtimeMs ?? Infinity];
     return [...age, Number(groups.at(-1) ?? Infinity)];
   }
 

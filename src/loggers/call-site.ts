@@ -3,7 +3,7 @@ import { KeyTable } from "../events/key-table.js";
 import { aLevel, type LevelName, OFF, TRACE } from "../events/level.js";
 import type { Site } from "../events/log-event.js";
 import { optionsOf } from "../options/read-options.js";
-import { accepting, aName, anInteger, either, type Rule } from "../options/rule.js";
+import { aName, anInteger, aRegExp, either, type Rule } from "../options/rule.js";
 import { nodeProcess } from "../runtime/builtin.js";
 import { shared } from "../runtime/shared.js";
 import { parseFrame, pathOf } from "./stack-frame.js";
@@ -29,10 +29,7 @@ export type Entry = (...args: never[]) => unknown;
 const detailed = optionsOf("callSite", {
   level: aLevel,
   basePath: aName,
-  skip: either(
-    anInteger(0, 50),
-    accepting<RegExp>("a RegExp", (value) => value instanceof RegExp),
-  ),
+  skip: either(anInteger(0, 50), aRegExp),
 });
 
 export const aCallSite: Rule<CallSiteSettings> = {

@@ -43,7 +43,7 @@ export async function closeNode(node: LoggerNode, timeout: number): Promise<Memb
   const open = membersIn(({ endedIn }) => endedIn === Infinity);
   exclusively(() => {
     const nodes = node.subtree();
-    for (const each of nodes) each.seal();
+    for (const each of nodes) each.markClosed();
     for (const { observer } of nodes.flatMap((each) => each.listeners)) observer.complete();
   });
   // Behind a Subject, a pipeline is known only by the fact that it has just begun to end.

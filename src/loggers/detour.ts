@@ -1,7 +1,8 @@
-import type { Observable, OperatorFunction } from "rxjs";
+import type { OperatorFunction } from "rxjs";
 import { reportDropped } from "../diagnostics/diagnostics.js";
 import type { Acceptable, LogEvent } from "../events/log-event.js";
 import { Branch } from "../lifecycle/branch.js";
+import { chain } from "../lifecycle/chain.js";
 import { Frame } from "../lifecycle/frame.js";
 import { Pipeline } from "../lifecycle/pipeline.js";
 import { forEachSurely } from "../lifecycle/turn.js";
@@ -23,9 +24,7 @@ export class Detour implements Route {
       if (Array.isArray(item)) forEachSurely(item, rejoin);
       else (outer ?? node.nearest((item as LogEvent).logger)).deliver(item as LogEvent);
     };
-    const chain = (source: Observable<LogEvent>): Observable<LogEvent> =>
-      operators.reduce((stream, operator) => operator(stream) as Observable<LogEvent>, source);
-    this.branch = new Branch<LogEvent, Acceptable>(this.frame, chain, rejoin).start();
+    this.branch = new Branch<LogEvent, Acceptable>(this.frame, chain(operators), rejoin).start();
     node.detours.add(this);
   }
 

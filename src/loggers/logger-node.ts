@@ -6,7 +6,8 @@ import type { Origin } from "../lifecycle/origin.js";
 import type { Pipeline } from "../lifecycle/pipeline.js";
 import { forEachSurely } from "../lifecycle/turn.js";
 import type { Route } from "./dispatch.js";
-import { type LevelRule, matchLevelRule } from "./level-rules.js";
+import type { LevelRule } from "./level-rules.js";
+import { type LevelSetting, levelSetting, rankFor, rulesSetting } from "./level-setting.js";
 import type { LoggerSettings } from "./logger-settings.js";
 import { Relay } from "../runtime/relay.js";
 
@@ -19,16 +20,6 @@ export interface Listener {
   /** Set for the stand-in that prints until the first real subscriber comes. */
   readonly provisional?: true;
 }
-
-/** A call of `setLevel` or `setLevels`. The later one has the higher `order`. */
-interface LevelSetting {
-  readonly rules: readonly LevelRule[];
-  readonly order: number;
-  /** Whether it overrides every earlier setting that it matches, or only those that are no more precise. */
-  readonly overrides: boolean;
-}
-
-let settingCount = 0;
 
 /**
  * One name in a tree of loggers: its level and its subscribers. All that a call needs to know is worked out here
@@ -65,7 +56,7 @@ export class LoggerNode implements Route, Origin {
   ) {
     this.created = parent?.created ?? new Relay();
     this.refresh();
-    if (parent?.closed) this.seal();
+    if (parent?.closed) this.markClosed();
   }
 
   /** The node at a dotted path below this one, made if need be. */
@@ -102,15 +93,12 @@ export class LoggerNode implements Route, Origin {
   }
 
   setLevel(rank: number): void {
-    const prefix = this.name === "" ? "" : `${this.name}.`;
-    const rules = [{ name: prefix, rank, precision: prefix.length }];
-    rules.push({ name: this.name, rank, precision: Infinity });
-    this.level = { rules, order: ++settingCount, overrides: false };
+    this.level = levelSetting(this.name, rank);
     this.refresh();
   }
 
   setRules(rules: readonly LevelRule[]): void {
-    this.rules = { rules, order: ++settingCount, overrides: true };
+    this.rules = rulesSetting(rules);
     this.refresh();
   }
 
@@ -151,7 +139,7 @@ export class LoggerNode implements Route, Origin {
   }
 
   /** From here on, what would have been delivered is counted as dropped. */
-  seal(): void {
+  markClosed(): void {
     if (this.closed) return;
     this.gate = this.enabledFrom < OFF ? this.enabledFrom : this.resolveLevel();
     this.enabledFrom = OFF;
@@ -194,12 +182,7 @@ export class LoggerNode implements Route, Origin {
 
   resolveLevel(otherwise = TRACE): number {
     const settings = this.lineage().flatMap((node) => [node.level, node.rules].filter((each) => each !== undefined));
-    let winner: LevelRule | undefined;
-    for (const { rules, overrides } of settings.sort((a, b) => a.order - b.order)) {
-      const rule = matchLevelRule(rules, this.name);
-      if (rule && (overrides || rule.precision >= (winner?.precision ?? 0))) winner = rule;
-    }
-    return winner?.rank ?? otherwise;
+    return rankFor(this.name, settings) ?? otherwise;
   }
 }
 

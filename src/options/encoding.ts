@@ -1,12 +1,7 @@
+import { ifAllowed } from "../runtime/if-allowed.js";
 import type { Rule } from "./rule.js";
 
 export const anEncoding: Rule<string> = {
   allowed: 'an encoding such as "windows-1251" or "gbk"',
-  read(value) {
-    try {
-      return new TextDecoder(String(value)).encoding;
-    } catch {
-      return undefined;
-    }
-  },
+  read: (value) => ifAllowed(() => new TextDecoder(String(value)).encoding),
 };

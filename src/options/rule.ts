@@ -35,6 +35,8 @@ export const aName = accepting<string>(
   (value) => typeof value === "string" && !!value,
   "text",
 );
+export const aRegExp = /* @__PURE__ */ accepting<RegExp>("a RegExp", (value) => value instanceof RegExp);
+export const anyValue = /* @__PURE__ */ accepting("anything", () => true);
 export const aCount = anInteger(1);
 export const aScheduler = withMethods<SchedulerLike>("an RxJS scheduler", "schedule", "now");
 

@@ -1,10 +1,12 @@
+import { MAX_DEPTH } from "../capture/capture-settings.js";
+import { isPlain } from "../capture/kinds.js";
+
 /** What an object, or a value's place in one, is taken to cost beside any text. */
 const OBJECT_SIZE = 32;
 const SLOT_SIZE = 16;
 
 /** `backpressure` takes any value, which may lead to half the heap. No event has this many parts. */
 const MAX_PARTS = 2 ** 21;
-const MAX_DEPTH = 200;
 
 /** A small value is walked without noting where the walk has been. */
 const UNNOTED_OBJECTS = 32;
@@ -39,11 +41,6 @@ function visitObject(value: Record<string, unknown>, walk: Walk, depth: number):
   if (depth > MAX_DEPTH || walk.parts > MAX_PARTS || walk.seen?.has(value)) return;
   if (++walk.objects > UNNOTED_OBJECTS) (walk.seen ??= new Set()).add(value);
   if (Array.isArray(value)) for (let at = 0; at < value.length && at < MAX_PARTS; at++) visit(value[at], walk, depth);
-  else if (value.constructor === Object || isPlain(value)) for (const key in value) visit(value[key], walk, depth);
+  else if (isPlain(value)) for (const key in value) visit(value[key], walk, depth);
   else if (ArrayBuffer.isView(value)) walk.size += value.byteLength;
-}
-
-function isPlain(value: object): boolean {
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return !prototype || !Object.getPrototypeOf(prototype);
 }

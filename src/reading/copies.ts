@@ -1,8 +1,6 @@
 import { familyOf } from "../archives/log-family.js";
-import { type LogFile, openArchive, unzipped } from "../archives/log-file.js";
+import { type Chunks, type LogFile, openArchive, unzipped } from "../archives/log-file.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
-
-type Chunks = AsyncIterable<Uint8Array | string>;
 
 /** Finds the lines that logrotate's `copytruncate` has moved out of a file between two looks at it. */
 export class Copies {

@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
+import { statIfPresent } from "../archives/descriptors.js";
 import { familyOf } from "../archives/log-family.js";
-import { LogFile, openArchive, openIfPresent, unzipped } from "../archives/log-file.js";
+import { type Chunks, LogFile, openArchive, openIfPresent, unzipped } from "../archives/log-file.js";
 import { isTimed } from "../archives/timed-naming.js";
 import { Copies } from "./copies.js";
 import type { WaitingParser } from "./waiting-parser.js";
@@ -31,7 +32,7 @@ export async function followFile(
   parser: WaitingParser,
   signal: AbortSignal,
 ): Promise<void> {
-  const read = async (chunks: AsyncIterable<Uint8Array | string>, into = parser): Promise<void> => {
+  const read = async (chunks: Chunks, into = parser): Promise<void> => {
     for await (const chunk of chunks)
       if (signal.aborted) return;
       else await into.write(chunk);
@@ -115,7 +116,5 @@ function newerThan(file: LogFile | undefined, archives: string[]): string[] {
   });
   if (own >= 0) return archives.slice(own + 1);
   // The file has been deleted, or has a name that is none of ours, so only the times are left to go by.
-  return archives.filter(
-    (path) => (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) >= file.lastWritten - TIME_SLACK,
-  );
+  return archives.filter((path) => (statIfPresent(path)?.mtimeMs ?? Infinity) >= file.lastWritten - TIME_SLACK);
 }

@@ -1,8 +1,9 @@
-import fs from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Observable } from "rxjs";
+import { statIfPresent } from "../archives/descriptors.js";
 import { familyOf, inOrderOfAge } from "../archives/log-family.js";
+import type { Chunks } from "../archives/log-file.js";
 import type { LogEvent } from "../events/log-event.js";
 import { Downstream } from "../lifecycle/downstream.js";
 import { anEncoding } from "../options/encoding.js";
@@ -11,7 +12,7 @@ import { aBoolean, accepting, aName, anInteger, listOf } from "../options/rule.j
 import { aZone, LOCAL } from "../time/zone.js";
 import { followFile } from "./follow-file.js";
 import { mergeByTime, type Read } from "./merge-by-time.js";
-import { type Chunks, lastOf, readStream, readWhole } from "./read-whole.js";
+import { lastOf, readStream, readWhole } from "./read-whole.js";
 import { WaitingParser, type WaitingSettings } from "./waiting-parser.js";
 import { givenRoles, type Part } from "./record-keys.js";
 
@@ -38,14 +39,14 @@ const OWNER = "readLogs";
 
 const isStream = (value: unknown): value is Chunks => Symbol.asyncIterator in Object(value);
 
-const isPipe = (path: string): boolean => fs.statSync(path, { throwIfNoEntry: false })?.isFIFO() === true;
+const isPipe = (path: string): boolean => statIfPresent(path)?.isFIFO() === true;
 
 const aSource = accepting<LogSource>(
   "a path",
   (value) => (typeof value === "string" && value !== "") || value instanceof URL || isStream(value),
 );
 
-export const READ_RULES = {
+const READ_RULES = {
   archives: aBoolean,
   follow: aBoolean,
   tail: anInteger(0),

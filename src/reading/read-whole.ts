@@ -1,5 +1,5 @@
 import { familyOf } from "../archives/log-family.js";
-import { LogFile, openArchive, unzipped } from "../archives/log-file.js";
+import { type Chunks, LogFile, openArchive, unzipped } from "../archives/log-file.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import type { LogEvent } from "../events/log-event.js";
 import { errorCode } from "../runtime/error-code.js";
@@ -7,8 +7,6 @@ import type { Start } from "./follow-file.js";
 import { whyUnreadable } from "./foreign-bytes.js";
 import { tailOffset } from "./tail-offset.js";
 import type { Deliver, WaitingParser } from "./waiting-parser.js";
-
-export type Chunks = AsyncIterable<Uint8Array | string>;
 
 /** Reads a log to its present end. */
 export async function readWhole(

@@ -74,6 +74,7 @@ function receiver(subscriber: Subscriber<LogEvent>, port: Port): (message: unkno
       // A gap is what came while only the program's own listeners heard the port.
       reportDropped(NAME, writeOff((counts = taken), upTo) - events.length);
     } else if (taken) {
+      // From release 1, which sends no count.
       Atomics.add(taken, TAKEN, events.length);
     }
     forEachSurely(events, (event) => subscriber.next(event));

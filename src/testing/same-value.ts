@@ -11,7 +11,7 @@ export function sameValue(actual: unknown, expected: unknown, partly = false): b
 }
 
 /** What tells one object from another, including what built-in kinds keep out of their keys. */
-export function partsOf(value: object): Record<string, unknown> {
+function partsOf(value: object): Record<string, unknown> {
   if (value instanceof Error) return { ...value, name: value.name, message: value.message };
   if (value instanceof Map || value instanceof Set) return { entries: [...value] };
   if (value instanceof Date) return { time: value.getTime() };

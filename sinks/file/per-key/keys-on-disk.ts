@@ -1,6 +1,7 @@
 import { extname } from "node:path";
-import { escapeRegExp, namesIn } from "../../../src/archives/naming.js";
+import { namesIn } from "../../../src/archives/naming.js";
 import { expand, isTimed, pathsUnder, shapeOf, splitPattern } from "../../../src/archives/timed-naming.js";
+import { escapeRegExp } from "../../../src/runtime/escape-reg-exp.js";
 
 export const PLACEHOLDER = "{key}";
 

@@ -1,6 +1,7 @@
 import { dirname } from "node:path";
 import { hash } from "../../../operators/keys/hash.js";
-import { ifAllowed, isSameFile, statIfPresent } from "../../../src/archives/descriptors.js";
+import { isSameFile, statIfPresent } from "../../../src/archives/descriptors.js";
+import { ifAllowed } from "../../../src/runtime/if-allowed.js";
 import { keysOnDisk, PLACEHOLDER } from "./keys-on-disk.js";
 
 /**

@@ -1,7 +1,8 @@
-import { ifAllowed, statIfPresent } from "../../../src/archives/descriptors.js";
+import { statIfPresent } from "../../../src/archives/descriptors.js";
 import { reportFailure } from "../../../src/diagnostics/diagnostics.js";
 import type { Frame } from "../../../src/lifecycle/frame.js";
 import { detached } from "../../../src/runtime/detached.js";
+import { ifAllowed } from "../../../src/runtime/if-allowed.js";
 import { isPromiseLike } from "../../../src/runtime/is-promise-like.js";
 import type { Archives } from "./archives.js";
 import type { RollingSettings } from "./rolling-options.js";

@@ -1,10 +1,11 @@
 import fs from "node:fs";
 import { dirname } from "node:path";
-import { ifAllowed, isSameFile, readRange, statIfPresent } from "../../../src/archives/descriptors.js";
+import { isSameFile, readRange, statIfPresent } from "../../../src/archives/descriptors.js";
 import { inTransitTo } from "../../../src/archives/in-transit.js";
 import { type LogFile, openIfPresent } from "../../../src/archives/log-file.js";
 import { GZIP } from "../../../src/archives/naming.js";
 import { errorCode } from "../../../src/runtime/error-code.js";
+import { ifAllowed } from "../../../src/runtime/if-allowed.js";
 import { afterRealDelay } from "../../../src/runtime/real-timers.js";
 import { remove } from "../custody.js";
 import { syncFolder } from "../open-to-append.js";

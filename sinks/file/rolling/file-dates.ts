@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { ifAllowed } from "../../../src/archives/descriptors.js";
+import { ifAllowed } from "../../../src/runtime/if-allowed.js";
 import { realDate } from "../../../src/runtime/real-timers.js";
 import { DAY } from "../../../src/time/zone.js";
 import type { Appender } from "../appender.js";

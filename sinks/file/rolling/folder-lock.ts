@@ -1,6 +1,6 @@
 import fs from "node:fs";
-import { ifAllowed } from "../../../src/archives/descriptors.js";
 import { errorCode } from "../../../src/runtime/error-code.js";
+import { ifAllowed } from "../../../src/runtime/if-allowed.js";
 import { realDate, realNow } from "../../../src/runtime/real-timers.js";
 import { sleep } from "../../../src/runtime/sleep.js";
 import { removeScratch } from "../custody.js";

@@ -1,8 +1,9 @@
 import fs from "node:fs";
-import { ifAllowed, isSameFile, readRange, statIfPresent } from "../../../src/archives/descriptors.js";
+import { isSameFile, readRange, statIfPresent } from "../../../src/archives/descriptors.js";
 import { openIfPresent } from "../../../src/archives/log-file.js";
 import type { Archive } from "../../../src/archives/naming.js";
 import { SEAL } from "../../../src/archives/seal-mark.js";
+import { ifAllowed } from "../../../src/runtime/if-allowed.js";
 import type { Write } from "../appender.js";
 import type { Archives } from "./archives.js";
 

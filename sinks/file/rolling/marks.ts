@@ -1,7 +1,8 @@
 import fs from "node:fs";
 import { join } from "node:path";
-import { ifAllowed, statIfPresent } from "../../../src/archives/descriptors.js";
+import { statIfPresent } from "../../../src/archives/descriptors.js";
 import { type Naming, wordsOf } from "../../../src/archives/naming.js";
+import { ifAllowed } from "../../../src/runtime/if-allowed.js";
 import { afterRealDelay, realDate } from "../../../src/runtime/real-timers.js";
 import { removeScratch } from "../custody.js";
 import type { Listing } from "./listing.js";

@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import { hash } from "../../../operators/keys/hash.js";
-import { ifAllowed } from "../../../src/archives/descriptors.js";
-import { builtin } from "../../../src/runtime/builtin.js";
 import { errorCode } from "../../../src/runtime/error-code.js";
+import { hostName } from "../../../src/runtime/host.js";
+import { ifAllowed } from "../../../src/runtime/if-allowed.js";
 import { randomHex } from "../random-hex.js";
 
 let self: string | undefined;
@@ -35,5 +35,3 @@ export function isNearby(owner: string): boolean {
   // Release 1 named the place by the host alone.
   return place === thisOwner().split("-")[0] || place === String(hash(hostName()));
 }
-
-const hostName = (): string => builtin("os")!.hostname();

@@ -1,8 +1,9 @@
-import { ifAllowed, statIfPresent } from "../../../src/archives/descriptors.js";
+import { statIfPresent } from "../../../src/archives/descriptors.js";
 import type { Naming } from "../../../src/archives/naming.js";
 import { FaultReporter } from "../../../src/diagnostics/fault-reporter.js";
 import type { LogEvent } from "../../../src/events/log-event.js";
 import type { Frame } from "../../../src/lifecycle/frame.js";
+import { ifAllowed } from "../../../src/runtime/if-allowed.js";
 import type { Chunk } from "../../bytes/chunk.js";
 import { Gatherer } from "../../bytes/gatherer.js";
 import type { Pace } from "../../pace.js";

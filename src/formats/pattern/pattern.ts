@@ -20,7 +20,7 @@ import { spdlog } from "./dialects/spdlog.js";
 import { parseLayout } from "./parse-layout.js";
 import { type Getter, Layout, sequence } from "./part.js";
 
-export const DIALECTS = { spdlog, logit, elog, serenity, humble, easylogging };
+const DIALECTS = { spdlog, logit, elog, serenity, humble, easylogging };
 
 type Placeholders = Readonly<Record<string, (event: LogEvent) => unknown>>;
 
