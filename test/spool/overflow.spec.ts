@@ -9,7 +9,9 @@ const maxSize = 64 * 1024;
 /** Logs 5,000 events through an outage, of which each 50th is an error, and returns those that arrive afterwards. */
 async function overfill(overflow, { thenRestart = false } = {}) {
   const [receiver, path] = [await downReceiver(), temporaryFolder()];
-  const { log } = pipeline([toHttp(receiver.url, { spool: { path, maxSize }, overflow, batch: { size: 10 } })]);
+  // The loop below never yields, and on a slow disk it can outlast the usual timeout of the first request.
+  const options = { spool: { path, maxSize }, overflow, batch: { size: 10 }, timeout: "1m" };
+  const { log } = pipeline([toHttp(receiver.url, options)]);
   let largest = 0;
   for (const n of range(5000)) {
     log[n % 50 === 49 ? "error" : n % 2 ? "info" : "debug"]({ n });

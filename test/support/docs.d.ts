@@ -6,3 +6,5 @@ declare function charge(): Promise<string>;
 declare class Money {
   format(): string;
 }
+declare const key: string;
+declare const signedFetch: typeof fetch;
