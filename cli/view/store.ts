@@ -34,7 +34,7 @@ export class Store {
   readonly blocks: Block[] = [];
   nextId = 0;
   private bytes = 0;
-  private readonly maxBytes = Math.min(2 ** 30, 0.3 * getHeapStatistics().heap_size_limit);
+  private readonly maxBytes = Math.min(2 ** 30, 0.3 * lastingHeap());
   private readonly shapes = new Map<string, string>();
 
   constructor(
@@ -95,4 +95,10 @@ export class Store {
     if (!this.shapes.has(message)) this.shapes.set(message, messageShape(message));
     return this.shapes.get(message)!;
   }
+}
+
+/** The heap's limit includes the room for new objects, which is up to 192 MB from Node 24 on, however small the rest is. */
+function lastingHeap(): number {
+  const limit = getHeapStatistics().heap_size_limit;
+  return Math.max(limit - 192 * 2 ** 20, limit / 3);
 }
