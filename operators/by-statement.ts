@@ -1,7 +1,7 @@
 import type { LogEvent } from "../src/events/log-event.js";
 
 /**
- * A `key` that is the same for the events of one log statement, whatever values went into its message.
+ * A `key` that is the same for the events of one log statement, whatever values filled its placeholders.
  *
  * @example log$.pipe(firstN(1, { key: byStatement }))
  */

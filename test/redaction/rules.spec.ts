@@ -98,6 +98,7 @@ describe("redact", () => {
     "«AKIAIOSFODNN7EXAMPLE» is not npm_config_registry or task-runner-for-the-nightly-build",
     "spark://CoarseGrainedScheduler@host:7077 and http://auth:8080/a",
     "order_id=4111111111111111, blk_5555555555554444, 4000000000000000006, card «4111111111111111110»",
+    "bytes=41111111-11111111, 411111 1111111111, card «41111111 11111111», «6205 5000 0000 0000 004» and «620550 0000000000004»",
   ];
   for (const marked of texts) {
     it(`masks what is marked in ${JSON.stringify(marked)}`, () => {

@@ -92,6 +92,7 @@ describe("the package", () => {
       noEmit: true,
       skipLibCheck: true,
       experimentalDecorators: true,
+      noUncheckedSideEffectImports: false,
       module: "nodenext",
       target: "esnext",
       types: ["node"],

@@ -47,15 +47,20 @@ export function findCards(text: string, found: Found): void {
   }
 }
 
-/** Tries each stretch of whole groups, since a card is often followed by another number. */
+/**
+ * Tries each stretch of whole groups, since a card is often followed by another number. Cards are printed with four digits
+ * first, or as six and thirteen. With no sign, other groups are two numbers, as in a range.
+ */
 function findInRun(run: string, hasSign: boolean, found: Found): void {
   const groups = [...run.matchAll(/\d+/g)];
   for (let first = 0; first < groups.length; first++) {
+    const opening = groups[first]![0].length;
     let last = -1;
     for (let at = first, digits = ""; at < groups.length && digits.length < 19; at++) {
       digits += groups[at]![0];
-      if (groups[first]![0].length >= 4 && isCard(digits, hasSign || at > first) && (last < 0 || isCard(digits, false)))
-        last = at;
+      const mayBeOne =
+        at === first || opening === 4 || (opening > 4 && (hasSign || (opening === 6 && digits.length === 19)));
+      if (mayBeOne && isCard(digits, hasSign || at > first) && (last < 0 || isCard(digits, false))) last = at;
     }
     if (last >= 0) found(groups[first]!.index, groups[last]!.index + groups[last]![0].length);
     first = Math.max(first, last);
