@@ -6,7 +6,23 @@ import { eventOf, pipeline, range, runProgram } from "../support/index.js";
 const seeded = { seed: 20, numRuns: 300 };
 
 describe("the encoder, which keeps keys and values", () => {
-  const ODD = ['"', "\\", "\n", "\t", "\v", "\0", "\x7f", "\x9b", "é", "\u0122", "\u4e22", "\u2028", "😀", "\ud800"];
+  const ODD = [
+    '"',
+    "\\",
+    "\n",
+    "\t",
+    "\v",
+    "\0",
+    "\x1f",
+    "\x7f",
+    "\x9b",
+    "ÿ",
+    "\u0122",
+    "\u4e22",
+    "\u2028",
+    "😀",
+    "\ud800",
+  ];
 
   it("escapes a character at every place of a text of every length", () => {
     const [format, plain] = [json(), pattern("{message}")];
