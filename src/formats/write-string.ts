@@ -6,6 +6,7 @@ import type { ByteBuffer } from "./byte-buffer.js";
 /** Up to this many characters, a loop beats the call into native code. */
 export const SHORT_TEXT = 40;
 
+const VERY_LONG = 128;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const TOP_BITS = 0x80808080 | 0;
@@ -64,7 +65,7 @@ function writeString(out: ByteBuffer, text: string, quoted: boolean): void {
   if (quoted) out.byte(QUOTE);
 }
 
-/** Lets native code copy the text, and then looks it over. Sixteen bytes a step take half the time of four. */
+/** Lets native code copy the text, and then looks it over four bytes at a time. */
 function writeLong(out: ByteBuffer, text: string, quoted: boolean): void {
   const start = out.length;
   out.utf8(text);
@@ -72,17 +73,22 @@ function writeLong(out: ByteBuffer, text: string, quoted: boolean): void {
   const { view, length: end } = out;
   // Plain letters fill the last word.
   view.setInt32(end, 0x61616161);
-  let at = start;
-  for (; at + 16 <= end; at += 16) {
-    const first = marksOf(view.getInt32(at, true), quoted) | marksOf(view.getInt32(at + 4, true), quoted);
-    const second = marksOf(view.getInt32(at + 8, true), quoted) | marksOf(view.getInt32(at + 12, true), quoted);
-    if (((first | second) & TOP_BITS) !== 0) break;
-  }
+  let at = end - start > VERY_LONG ? skipPlain(view, start, end, quoted) : start;
   while (at < end && !needsCare(view.getInt32(at, true), quoted)) at += 4;
   if (at >= end) return;
   if (end - start === text.length) return escapeAscii(out, at, quoted);
   out.length = at;
   writeEscaping(out, text, at - start, quoted);
+}
+
+/** Sixteen bytes a step take half the time, but cost a sentence more than they save. */
+function skipPlain(view: DataView, at: number, end: number, quoted: boolean): number {
+  for (; at + 16 <= end; at += 16) {
+    const first = marksOf(view.getInt32(at, true), quoted) | marksOf(view.getInt32(at + 4, true), quoted);
+    const second = marksOf(view.getInt32(at + 8, true), quoted) | marksOf(view.getInt32(at + 12, true), quoted);
+    if (((first | second) & TOP_BITS) !== 0) break;
+  }
+  return at;
 }
 
 /** For text such as a stack: ASCII, with an escape now and then. What follows `at` is moved out of reach, and copied back. */

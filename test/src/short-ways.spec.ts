@@ -29,7 +29,7 @@ describe("the encoder, which keeps keys and values", () => {
     for (const odd of ODD) {
       const [quoted, bare] = [/"msg":"(.*)"/s.exec(format(eventOf(odd)))[1], plain(eventOf(odd))];
       expect(JSON.parse(`"${quoted}"`)).to.equal(odd);
-      for (const length of [...range(10), ...range(12, 36), 90])
+      for (const length of [...range(10), ...range(12, 36), 90, 150])
         for (const at of range(length + 1)) {
           const around = (middle) => `${"a".repeat(at)}${middle}${"b".repeat(length - at)}${middle.repeat(at % 2)}`;
           const event = { time: 0, level: "info", logger: "", message: around(odd), fields: {} };
