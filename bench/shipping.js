@@ -87,7 +87,7 @@ const sections = {
     for (const sink of ["toHttp", "toOtlp"]) {
       const ours = async () => (await outage(sink, events)).draining.ns;
       const direct = () => counted(events, async () => (await run("direct", { sink, events })).ns);
-      await compare(`draining the spool of \`${sink}\``, "ns", "the rate without a spool", ours, direct, rate);
+      await compare(`sending from the spool of \`${sink}\``, "ns", "the rate without a spool", ours, direct, rate);
     }
   },
 
