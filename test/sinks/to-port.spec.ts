@@ -19,7 +19,10 @@ describe("toPort and fromPort", () => {
       new Worker(sender("a", counts.a, ""), { execArgv: [] }),
       new Worker(sender("b", counts.b, "process.exit();"), { execArgv: [] }),
       fork(sender("c", counts.c, ""), { execArgv: [] }),
-      fork(sender("d", counts.d, "process.exit();"), { execArgv: [] }),
+      // With a still clock it is one burst, however slow the machine. Sent singly, these would not fit the channel.
+      fork(sender("d", counts.d, "process.exit();"), {
+        execArgv: ["--import", "data:text/javascript,performance.now=()=>0"],
+      }),
     ];
     const events = await lastValueFrom(merge(...ports.map(fromPort)).pipe(toArray()));
     for (const [name, count] of Object.entries(counts)) {
