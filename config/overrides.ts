@@ -1,7 +1,6 @@
 import { parseLevelRules, splitRules } from "../src/loggers/level-rules.js";
 import { Verbosity } from "../src/loggers/verbosity.js";
 import type { Config } from "./config-shape.js";
-import { pathOptionOf } from "./parts/sinks.js";
 import { escapeVariables } from "./variables.js";
 import { reportFailure } from "../src/diagnostics/diagnostics.js";
 
@@ -55,9 +54,10 @@ export function applyOverrides(
         ? [own, levels].filter(Boolean).join(",")
         : { ...own, ...Object.fromEntries(splitRules(levels)) };
   }
+  // By name, so that a file sink of the user's own counts too.
   if (
     defaultLogFile !== undefined &&
-    !config.pipelines?.some(({ sink }) => typeof sink === "object" && pathOptionOf(sink.type))
+    !config.pipelines?.some(({ sink }) => typeof sink === "object" && sink.type.includes("File"))
   ) {
     const path = escape ? escapeVariables(defaultLogFile) : defaultLogFile;
     result.pipelines = [...(config.pipelines ?? [{ sink: { type: "toConsole" } }]), { sink: { type: "toFile", path } }];

@@ -153,6 +153,14 @@ describe("configure", () => {
     expect([outputs, readLines(path).length]).to.deep.equal([["+1\n", "+1239\n", "+12\n", "+123\n"], 1]);
   });
 
+  it("adds no default file beside a file sink of the user's own", () => {
+    const parts = { sinks: { toAuditFile: () => (source) => source } };
+    const argv = [`--default-log-file=${temporaryPath()}`];
+    const configuration = configure({ pipelines: [{ sink: "toAuditFile" }] }, { logger: createLogger(), parts, argv });
+    configuration.unsubscribe();
+    expect(configuration.config.pipelines).to.deep.equal([{ sink: { type: "toAuditFile" } }]);
+  });
+
   describe("with watch", () => {
     const configFor = (path, size) =>
       JSON.stringify({
