@@ -6,10 +6,8 @@ import type { ByteBuffer } from "./byte-buffer.js";
 /** Up to this many characters, a loop beats the call into native code. */
 export const SHORT_TEXT = 40;
 
-const VERY_LONG = 128;
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
-const TOP_BITS = 0x80808080 | 0;
 
 /** Writes a JSON string, with its quotes. */
 export function writeQuoted(out: ByteBuffer, text: string): void {
@@ -26,17 +24,12 @@ function isPlain(code: number, quoted: boolean): boolean {
   return code < 0x7f && (quoted ? code >= 0x20 && code !== QUOTE && code !== BACKSLASH : code >= 0x20 || code === 9);
 }
 
-/** Has a byte's top bit set if any of four is a control or not ASCII, or in JSON a quote or a backslash. */
-function marksOf(word: number, quoted: boolean): number {
-  const high = word + 0x01010101;
-  // Flipping one bit makes the quote the next after the controls.
-  return quoted
-    ? high | ((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)
-    : high | (word - 0x20202020);
-}
-
+/** Whether any of four bytes is a control or not ASCII, or in JSON a quote or a backslash. */
 function needsCare(word: number, quoted: boolean): boolean {
-  return (marksOf(word, quoted) & TOP_BITS) !== 0;
+  // Each term sets the top bit of the bytes that it is after.
+  let marks = word | (word - 0x20202020) | (word + 0x01010101);
+  if (quoted) marks |= ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
+  return (marks & 0x80808080) !== 0;
 }
 
 /** Of a short text it checks and stores four characters at once, which takes three fifths of the time. */
@@ -73,22 +66,12 @@ function writeLong(out: ByteBuffer, text: string, quoted: boolean): void {
   const { view, length: end } = out;
   // Plain letters fill the last word.
   view.setInt32(end, 0x61616161);
-  let at = end - start > VERY_LONG ? skipPlain(view, start, end, quoted) : start;
+  let at = start;
   while (at < end && !needsCare(view.getInt32(at, true), quoted)) at += 4;
   if (at >= end) return;
   if (end - start === text.length) return escapeAscii(out, at, quoted);
   out.length = at;
   writeEscaping(out, text, at - start, quoted);
-}
-
-/** Sixteen bytes a step take half the time, but cost a sentence more than they save. */
-function skipPlain(view: DataView, at: number, end: number, quoted: boolean): number {
-  for (; at + 16 <= end; at += 16) {
-    const first = marksOf(view.getInt32(at, true), quoted) | marksOf(view.getInt32(at + 4, true), quoted);
-    const second = marksOf(view.getInt32(at + 8, true), quoted) | marksOf(view.getInt32(at + 12, true), quoted);
-    if (((first | second) & TOP_BITS) !== 0) break;
-  }
-  return at;
 }
 
 /** For text such as a stack: ASCII, with an escape now and then. What follows `at` is moved out of reach, and copied back. */

@@ -16,6 +16,7 @@ describe("the encoder, which keeps keys and values", () => {
     "\x1f",
     "\x7f",
     "\x9b",
+    "é",
     "ÿ",
     "\u0122",
     "\u4e22",
