@@ -55,12 +55,13 @@ function findInRun(run: string, hasSign: boolean, found: Found): void {
   const groups = [...run.matchAll(/\d+/g)];
   for (let first = 0; first < groups.length; first++) {
     const opening = groups[first]![0].length;
+    if (opening < 4) continue;
     let last = -1;
     for (let at = first, digits = ""; at < groups.length && digits.length < 19; at++) {
       digits += groups[at]![0];
-      const mayBeOne =
-        at === first || opening === 4 || (opening > 4 && (hasSign || (opening === 6 && digits.length === 19)));
-      if (mayBeOne && isCard(digits, hasSign || at > first) && (last < 0 || isCard(digits, false))) last = at;
+      const isUsual = at === first || opening === 4 || (opening === 6 && digits.length === 19);
+      if ((isUsual || hasSign) && isCard(digits, hasSign || at > first) && (last < 0 || isCard(digits, false)))
+        last = at;
     }
     if (last >= 0) found(groups[first]!.index, groups[last]!.index + groups[last]![0].length);
     first = Math.max(first, last);
