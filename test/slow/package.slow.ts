@@ -82,9 +82,11 @@ describe("the package", () => {
       const snippets = [
         ...fs.readFileSync(join(root, page), "utf8").matchAll(/(?<!test\/apps\/\S+\n\n)^```ts\n([^]*?)^```/gm),
       ];
-      snippets.forEach(([, code], index) =>
-        fs.writeFileSync(join(folder, `${page.replace(/\W/g, "-")}-${index}.ts`), `${code}\nexport {};`),
-      );
+      snippets.forEach(([, code], index) => {
+        // One that starts with a file's name may be imported by another.
+        const name = /^\/\/ (\w+\.ts)\n/.exec(code)?.[1] ?? `${page.replace(/\W/g, "-")}-${index}.ts`;
+        fs.writeFileSync(join(folder, name), `${code}\nexport {};`, { flag: "wx" });
+      });
     }
     fs.copyFileSync(join(root, "test/support/types.ts"), join(folder, "types.ts"));
     const compilerOptions = {
@@ -92,7 +94,6 @@ describe("the package", () => {
       noEmit: true,
       skipLibCheck: true,
       experimentalDecorators: true,
-      noUncheckedSideEffectImports: false,
       module: "nodenext",
       target: "esnext",
       types: ["node"],
