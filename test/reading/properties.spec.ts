@@ -169,7 +169,10 @@ describe("the parsers", () => {
     for (const start of starts)
       for (const run of runs) {
         const [short, long] = [4000, 32_000].map((count) => timeFor(start + run.repeat(count)));
-        expect(long, JSON.stringify(start + run)).to.be.below(24 * short + 60);
+        const bound = 24 * short + 60;
+        // A garbage collection may fall into one run. Quadratic time shows in each.
+        const best = long < bound ? long : timeFor(start + run.repeat(32_000));
+        expect(best, JSON.stringify(start + run)).to.be.below(bound);
       }
   });
 });
