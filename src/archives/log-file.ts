@@ -4,6 +4,7 @@ import { promisify } from "node:util";
 import { constants, createGunzip, gunzipSync } from "node:zlib";
 import { closingOnError, isSameFile, readRange } from "./descriptors.js";
 import { errorCode } from "../runtime/error-code.js";
+import { ifAllowed } from "../runtime/if-allowed.js";
 import { destinationOf } from "./in-transit.js";
 import { GZIP } from "./naming.js";
 import { SEAL } from "./seal-mark.js";
@@ -27,7 +28,7 @@ export class LogFile {
   position = 0;
   /** Whether a read has met the mark with which release 1 ended an archive. */
   sealed = false;
-  /** The start of what has been read. */
+  /** How it started when it was last looked at. */
   private start: Buffer = Buffer.alloc(0);
 
   constructor(
@@ -62,15 +63,21 @@ export class LogFile {
         0,
         this.sealed ? seal : bytesRead === BLOCK && this.stats.isFile() ? BLOCK - SEAL.length : bytesRead,
       );
-      if (this.position < HEAD) this.start = Buffer.concat([this.start, bytes.subarray(0, HEAD - this.position)]);
+      if (this.position < HEAD)
+        this.start = Buffer.concat([this.start.subarray(0, this.position), bytes.subarray(0, HEAD - this.position)]);
       this.position += bytes.length;
       yield bytes;
     }
   }
 
-  /** Has reading start at an offset. */
-  skipTo(offset: number): void {
-    if (offset > 0) [this.position, this.start] = [offset, this.read(Math.min(offset, HEAD))];
+  /** Has reading start at an offset of what the file holds now. If it is emptied after this, that shows. */
+  startAt(offset: number): void {
+    if (this.stats.isFile()) [this.position, this.start] = [offset, this.read(HEAD)];
+  }
+
+  /** Whether it held nothing when reading was started. */
+  get wasEmpty(): boolean {
+    return this.stats.isFile() && this.start.length === 0;
   }
 
   /** Whether another file starts as this one did when it was read. */
@@ -83,20 +90,10 @@ export class LogFile {
     return this.current().nlink === 0;
   }
 
-  /** Starts again if the file has been emptied since the last read, and returns whether it has. */
-  rewindIfTruncated(): boolean {
-    const { nlink, mtimeMs } = this.current();
-    if (nlink > 0) this.lastWritten = mtimeMs;
-    if (!this.wasTruncated()) return false;
-    this.position = 0;
-    this.start = Buffer.alloc(0);
-    return true;
-  }
-
   /** Whether this file and another hold the same log, be it the same file or its compressed copy. */
   isCopyOf(other: LogFile): boolean {
     if (isSameFile(this.stats, other.stats)) return true;
-    return other.isDeleted() && other.head().length > 0 && this.head().equals(other.head());
+    return other.isDeleted() && ifAllowed(() => other.head().length > 0 && this.head().equals(other.head())) === true;
   }
 
   wasTruncated(): boolean {
@@ -106,7 +103,9 @@ export class LogFile {
   }
 
   private current(): fs.Stats {
-    return fs.fstatSync(this.descriptor);
+    const stats = fs.fstatSync(this.descriptor);
+    if (stats.nlink > 0) this.lastWritten = stats.mtimeMs;
+    return stats;
   }
 
   close(): void {

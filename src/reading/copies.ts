@@ -1,60 +1,78 @@
+import { isSameFile, statIfPresent } from "../archives/descriptors.js";
 import { familyOf } from "../archives/log-family.js";
-import { type Chunks, type LogFile, openArchive, unzipped } from "../archives/log-file.js";
+import { type Chunks, type LogFile, unzipped } from "../archives/log-file.js";
+import { archiveThat, closeAll, openTogether } from "../archives/open-archives.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 
 /** Finds the lines that logrotate's `copytruncate` has moved out of a file between two looks at it. */
 export class Copies {
   /** The start of the newest archive that is accounted for. */
-  private known: Buffer | undefined;
+  private known: Buffer = Buffer.alloc(0);
 
   constructor(
     private readonly path: string,
     private readonly file: LogFile,
-  ) {}
+  ) {
+    this.skipAll();
+  }
 
-  /** The rest of a file that has been emptied after a part of it was read. */
+  /** The rest of a file that has been emptied since reading was started. */
   async *rest(): Chunks {
-    this.known = undefined;
-    for (const archive of this.newestFirst()) {
-      if (!this.file.startedAs(archive)) continue;
-      this.known = archive.head();
-      return yield* after(this.file.position, unzipped(archive.unread()));
+    const copy = this.openNewest(archiveThat((archive) => this.file.startedAs(archive)));
+    if (!copy) {
+      this.skipAll();
+      const reason = "the file was emptied, and its last lines may have been missed";
+      return reportFailure(`readLogs(${this.path})`, new Error(reason));
     }
-    reportFailure(`readLogs(${this.path})`, new Error("the file was emptied, and its last lines may have been missed"));
+    try {
+      this.known = copy.head();
+      yield* after(this.file.position, unzipped(copy.unread()));
+    } finally {
+      copy.close();
+    }
   }
 
-  /** The whole copies, oldest first, that were made while nothing had been read of the file. */
+  /** The whole copies, oldest first, that come before what the file held when reading was started. */
   *unseen(): Generator<Chunks> {
-    const paths: string[] = [];
-    for (const archive of this.newestFirst()) {
-      const head = archive.head();
-      if (head.length === 0) continue;
-      if ((this.known ??= head).equals(head)) break;
-      // The file has been renamed, or is not emptied yet, so this one and those after it are not due.
-      if (archive.isCopyOf(this.file) || this.file.head().subarray(0, head.length).equals(head)) paths.length = 0;
-      else paths.unshift(archive.path);
-    }
-    this.known ??= Buffer.alloc(0);
-    for (const archive of opened(paths)) {
-      this.known = archive.head();
-      yield unzipped(archive.unread());
+    const isKnown = archiveThat((archive) => startAlike(archive.head(), this.known));
+    const copies = openTogether(this.path, (archives) =>
+      archives.slice(archives.findLastIndex(isKnown) + 1).filter(hasLines),
+    );
+    try {
+      // What has appeared since the file was renamed is no copy.
+      if (copies.length === 0 || !isSameFile(statIfPresent(familyOf(this.path).live), this.file.stats)) return;
+      // A copy of what the file still holds may be unfinished.
+      const held = this.file.head();
+      const own = copies.findIndex((copy) => this.file.startedAs(copy) || startAlike(copy.head(), held));
+      for (const copy of copies.slice(0, own < 0 ? undefined : own)) {
+        this.known = copy.head();
+        yield unzipped(copy.unread());
+      }
+    } finally {
+      closeAll(copies);
     }
   }
 
-  private newestFirst(): Generator<LogFile> {
-    return opened(familyOf(this.path).archives.toReversed());
+  private skipAll(): void {
+    const newest = this.openNewest(hasLines);
+    try {
+      if (newest) this.known = newest.head();
+    } finally {
+      newest?.close();
+    }
+  }
+
+  private openNewest(test: (path: string) => boolean): LogFile | undefined {
+    return openTogether(this.path, (archives) => [archives.findLast(test) ?? []].flat())[0];
   }
 }
 
-function* opened(paths: readonly string[]): Generator<LogFile> {
-  for (const path of paths) {
-    const archive = openArchive(path);
-    try {
-      if (archive) yield archive;
-    } finally {
-      archive?.close();
-    }
-  }
+const hasLines = archiveThat((archive) => archive.head().length > 0);
+
+/** Whether one start goes on as the other, since a file may have grown between two looks. */
+function startAlike(first: Buffer, second: Buffer): boolean {
+  const length = Math.min(first.length, second.length);
+  return length > 0 && first.subarray(0, length).equals(second.subarray(0, length));
 }
 
 async function* after(offset: number, chunks: Chunks): Chunks {

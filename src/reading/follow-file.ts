@@ -1,8 +1,8 @@
 import fs from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
-import { statIfPresent } from "../archives/descriptors.js";
 import { familyOf } from "../archives/log-family.js";
-import { type Chunks, LogFile, openArchive, openIfPresent, unzipped } from "../archives/log-file.js";
+import { type Chunks, LogFile, openIfPresent, unzipped } from "../archives/log-file.js";
+import { archivesBetween } from "../archives/open-archives.js";
 import { isTimed } from "../archives/timed-naming.js";
 import { Copies } from "./copies.js";
 import type { WaitingParser } from "./waiting-parser.js";
@@ -12,9 +12,6 @@ import { tailOffset } from "./tail-offset.js";
 import { whyUnreadable } from "./foreign-bytes.js";
 
 const POLL_INTERVAL = 100;
-
-/** File times are coarse, and compression rounds them. */
-const TIME_SLACK = 20;
 
 /** How long a renamed file is still read, since its writer may not have been told yet. */
 const AFTERLIFE = 60_000;
@@ -50,36 +47,35 @@ export async function followFile(
     await own.end();
   }
 
-  /** Reads the archives that are newer than `after` and older than `before`. */
   async function catchUp(after: LogFile | undefined, before: LogFile): Promise<void> {
-    // All are opened at once, since rotation and compression go on renaming them.
-    const archives = newerThan(after, familyOf(path).archives).flatMap((each) => openArchive(each) ?? []);
-    try {
-      const to = archives.findIndex((each) => each.isCopyOf(before));
-      for (const archive of archives.slice(0, to < 0 ? undefined : to)) {
-        await read(unzipped(archive.unread()));
-        await parser.end();
-      }
-    } finally {
-      for (const archive of archives) archive.close();
+    for (const archive of archivesBetween(path, after, before)) {
+      await read(unzipped(archive.unread()));
+      await parser.end();
     }
   }
 
   // A file that is named by time does not exist before its first event.
   while (isTimed(path) && !fs.existsSync(familyOf(path).live)) await delay(POLL_INTERVAL, undefined, { signal });
   let file = new LogFile(familyOf(path).live);
-  let copies = new Copies(path, file);
   try {
     const reason = file.stats.isFile() && whyUnreadable(file.head());
     if (reason) return reportFailure(`readLogs(${path})`, new Error(reason));
-    if (tail !== undefined) file.skipTo(tailOffset(file, tail) ?? 0);
-    else if (withArchives) await catchUp(undefined, file);
+    let copies = new Copies(path, file);
+    file.startAt(tail === undefined ? 0 : (tailOffset(file, tail) ?? 0));
+    if (tail === undefined && withArchives) await catchUp(undefined, file);
     while (!signal.aborted) {
       await readRenamed(false);
-      if (file.wasTruncated()) await read(copies.rest());
-      if (file.rewindIfTruncated()) await parser.end();
-      if (file.position === 0) for (const copy of copies.unseen()) await read(copy).then(() => parser.end());
-      await read(file.unread());
+      if (file.wasTruncated()) {
+        await read(copies.rest());
+        await parser.end();
+        file.startAt(0);
+      }
+      if (file.position === 0) {
+        file.startAt(0);
+        for (const copy of copies.unseen()) await read(copy).then(() => parser.end());
+      }
+      // What has come into an empty file since may follow a copy that has not been seen.
+      if (!file.wasEmpty) await read(file.unread());
       const next = openIfPresent(path === file.path ? path : familyOf(path).live);
       if (!next || next.stats.ino === file.stats.ino) {
         next?.close();
@@ -88,8 +84,8 @@ export async function followFile(
       }
       const old = file;
       file = next;
-      copies = new Copies(path, file);
       try {
+        copies = new Copies(path, file);
         await readRenamed(true);
         await read(old.unread());
         await parser.end();
@@ -102,19 +98,4 @@ export async function followFile(
     renamed?.file.close();
     file.close();
   }
-}
-
-function newerThan(file: LogFile | undefined, archives: string[]): string[] {
-  if (!file) return archives;
-  const own = archives.findLastIndex((path) => {
-    const archive = openArchive(path);
-    try {
-      return archive?.isCopyOf(file);
-    } finally {
-      archive?.close();
-    }
-  });
-  if (own >= 0) return archives.slice(own + 1);
-  // The file has been deleted, or has a name that is none of ours, so only the times are left to go by.
-  return archives.filter((path) => (statIfPresent(path)?.mtimeMs ?? Infinity) >= file.lastWritten - TIME_SLACK);
 }

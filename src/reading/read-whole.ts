@@ -1,8 +1,10 @@
 import { familyOf } from "../archives/log-family.js";
 import { type Chunks, LogFile, openArchive, unzipped } from "../archives/log-file.js";
+import { archivesBetween } from "../archives/open-archives.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import type { LogEvent } from "../events/log-event.js";
 import { errorCode } from "../runtime/error-code.js";
+import { Copies } from "./copies.js";
 import type { Start } from "./follow-file.js";
 import { whyUnreadable } from "./foreign-bytes.js";
 import { tailOffset } from "./tail-offset.js";
@@ -16,24 +18,27 @@ export async function readWhole(
   signal: AbortSignal,
 ): Promise<void> {
   const family = familyOf(path);
-  const earlier = archives || family.live !== path ? family.archives : [];
-  const open = (each: string): LogFile | undefined =>
-    each === family.live && earlier.length === 0 ? new LogFile(each) : openArchive(each);
-  const live = tail === undefined ? undefined : open(family.live);
-  const offset = (live && tailOffset(live, tail!)) ?? 0;
-  live?.close();
-  for (const each of [...(offset > 0 ? [] : earlier), family.live]) {
-    const file = open(each);
-    if (file && each === family.live) file.skipTo(offset);
-    if (file)
-      await readStream(
-        `readLogs(${each})`,
-        file.stats.isFile() ? ahead(file.unread()) : file.unread(),
-        parser,
-        signal,
-      ).finally(() => file.close());
-    if (signal.aborted) return;
+  const hasEarlier = (archives || family.live !== path) && family.archives.length > 0;
+  const read = (file: LogFile, chunks: Chunks): Promise<void> =>
+    readStream(`readLogs(${file.path})`, chunks, parser, signal);
+  // It is opened first, since it may be rotated while the archives are read.
+  const live = hasEarlier ? openArchive(family.live) : new LogFile(family.live);
+  try {
+    live?.startAt(tail === undefined ? 0 : (tailOffset(live, tail) ?? 0));
+    for (const archive of hasEarlier && !live?.position ? archivesBetween(path, undefined, live) : []) {
+      await read(archive, ahead(archive.unread()));
+      if (signal.aborted) return;
+    }
+    // What has come into an empty file since may follow an archive that has not been read.
+    if (live && !live.wasEmpty) await read(live, live.stats.isFile() ? withRest(path, live) : live.unread());
+  } finally {
+    live?.close();
   }
+}
+
+async function* withRest(path: string, live: LogFile): Chunks {
+  yield* ahead(live.unread());
+  if (live.wasTruncated()) yield* new Copies(path, live).rest();
 }
 
 /** Has the next block read while this one is parsed. */

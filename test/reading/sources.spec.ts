@@ -1,29 +1,10 @@
-import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
 import fs from "node:fs";
-import { dirname, join } from "node:path";
 import { PassThrough, Readable } from "node:stream";
 import { gzipSync } from "node:zlib";
 import { expect } from "chai";
-import { readLogs } from "rxlog/sources";
-import { cleanUps, failures, injectFault, range, systemProgram, temporaryPath, until } from "../support/index.js";
-import { messagesOf, read } from "./support.js";
-
-const line = (message, second = 0) => `{"level":30,"time":${1772357400000 + second * 1000},"msg":"${message}"}\n`;
-const lines = (...messages) => messages.map((each) => line(each)).join("");
-
-function fileOf(content, name = "app.log") {
-  const path = temporaryPath(name);
-  fs.writeFileSync(path, content);
-  return path;
-}
-
-function follow(source, options = {}) {
-  const events = [];
-  const subscription = readLogs(source, { follow: true, ...options }).subscribe((event) => events.push(event));
-  cleanUps.push(() => subscription.unsubscribe());
-  return { events, sees: (expected) => until(() => messagesOf(events) === expected) };
-}
+import { failures, injectFault, range, until } from "../support/index.js";
+import { fileOf, follow, line, lines, messagesOf, read } from "./support.js";
 
 describe("reading the end of a log", () => {
   it("counts events, not lines", async () => {
@@ -88,80 +69,6 @@ describe("merging logs", () => {
     await sees("a");
     fs.appendFileSync(quiet, line("b", 2));
     await sees("a b");
-  });
-});
-
-describe("reading beside logrotate", () => {
-  function rotator(test, path, ...directives) {
-    const [program, config] = [systemProgram(test, "logrotate"), join(dirname(path), "config")];
-    fs.writeFileSync(config, `"${path}" {\n${["rotate 5", ...directives].join("\n")}\n}\n`, { mode: 0o644 });
-    return () => execFileSync(program, ["--force", "--state", `${config}.state`, config]);
-  }
-
-  it("reads dated archives, each once although a glob lists them too", async function () {
-    const path = fileOf(lines("b"));
-    fs.writeFileSync(`${path}-20200101`, lines("a"));
-    rotator(this, path, "dateext", "compress", "create")();
-    fs.appendFileSync(path, lines("c"));
-    const glob = fs
-      .readdirSync(dirname(path))
-      .filter((name) => name.startsWith("app"))
-      .map((name) => join(dirname(path), name));
-    for (const [source, archives] of [
-      [path, true],
-      [glob, true],
-      [glob, false],
-    ])
-      expect(messagesOf(await read(source, { archives }))).to.equal("a b c");
-  });
-
-  it("follows a writer that reopens late", async function () {
-    const path = fileOf(lines("a"));
-    const [rotate, descriptor, { sees }] = [rotator(this, path, "create"), fs.openSync(path, "a"), follow(path)];
-    await sees("a");
-    rotate();
-    fs.appendFileSync(path, lines("b"));
-    await sees("a b");
-    fs.writeSync(descriptor, lines("late"));
-    fs.closeSync(descriptor);
-    await sees("a b late");
-  });
-
-  it("takes the last lines before a copytruncate from the copy", async function () {
-    const path = fileOf(lines("a"));
-    const [rotate, { sees }] = [rotator(this, path, "copytruncate", "compress"), follow(path)];
-    await sees("a");
-    fs.appendFileSync(path, lines("b"));
-    rotate();
-    fs.appendFileSync(path, lines("c"));
-    await sees("a b c");
-    expect(failures()).to.be.empty;
-  });
-
-  it("takes whole copies that were made between two looks", async function () {
-    const path = fileOf(lines("a"));
-    const [rotate, { sees }] = [rotator(this, path, "copytruncate", "compress"), follow(path)];
-    await sees("a");
-    rotate();
-    for (const message of ["b", "c"]) {
-      fs.appendFileSync(path, lines(message));
-      rotate();
-    }
-    await sees("a b c");
-    fs.appendFileSync(path, lines("d"));
-    rotate();
-    fs.appendFileSync(path, lines("e"));
-    await sees("a b c d e");
-    expect(failures()).to.be.empty;
-  });
-
-  it("says so when a file was emptied and there is no copy", async () => {
-    const path = fileOf(lines("a"));
-    const { sees } = follow(path);
-    await sees("a");
-    fs.writeFileSync(path, lines("b"));
-    await sees("a b");
-    expect(failures().join()).to.include("emptied");
   });
 });
 

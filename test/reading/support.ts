@@ -1,6 +1,8 @@
+import fs from "node:fs";
 import { Readable } from "node:stream";
 import { lastValueFrom, toArray } from "rxjs";
 import { readLogs } from "rxlog/sources";
+import { cleanUps, temporaryPath, until } from "../support/index.js";
 
 export const read = (...args) => lastValueFrom(readLogs(...args).pipe(toArray()));
 
@@ -17,3 +19,23 @@ export const stated = ({ time, level, message, lacks = [] }) => ({
 });
 
 export const messagesOf = (events) => events.map(({ message }) => message).join(" ");
+
+export const line = (message, second = 0) =>
+  `{"level":30,"time":${1772357400000 + second * 1000},"msg":"${message}"}\n`;
+export const lines = (...messages) => messages.map((each) => line(each)).join("");
+
+export function fileOf(content, name = "app.log") {
+  const path = temporaryPath(name);
+  fs.writeFileSync(path, content);
+  return path;
+}
+
+export function follow(source, options = {}, onEvent = undefined) {
+  const events = [];
+  const subscription = readLogs(source, { follow: true, ...options }).subscribe((event) => {
+    events.push(event);
+    onEvent?.(event);
+  });
+  cleanUps.push(() => subscription.unsubscribe());
+  return { events, sees: (expected) => until(() => messagesOf(events) === expected) };
+}

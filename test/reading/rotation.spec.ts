@@ -1,0 +1,241 @@
+import { execFileSync } from "node:child_process";
+import fs from "node:fs";
+import { dirname, join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { expect } from "chai";
+import { flush, toRollingFile } from "rxlog";
+import { readLogs } from "rxlog/sources";
+import { lastValueFrom, tap, toArray } from "rxjs";
+import {
+  failures,
+  injectFault,
+  pipeline,
+  program,
+  range,
+  start,
+  systemProgram,
+  temporaryPath,
+} from "../support/index.js";
+import { fileOf, follow, line, lines, messagesOf, read } from "./support.js";
+
+function rotator(test, path, ...directives) {
+  const [program, config] = [systemProgram(test, "logrotate"), join(dirname(path), "config")];
+  fs.writeFileSync(config, `"${path}" {\n${["rotate 5", ...directives].join("\n")}\n}\n`, { mode: 0o644 });
+  return () => execFileSync(program, ["--force", "--state", `${config}.state`, config]);
+}
+
+describe("reading beside logrotate", () => {
+  it("reads dated archives, each once although a glob lists them too", async function () {
+    const path = fileOf(lines("b"));
+    fs.writeFileSync(`${path}-20200101`, lines("a"));
+    rotator(this, path, "dateext", "compress", "create")();
+    fs.appendFileSync(path, lines("c"));
+    const glob = fs
+      .readdirSync(dirname(path))
+      .filter((name) => name.startsWith("app"))
+      .map((name) => join(dirname(path), name));
+    for (const [source, archives] of [
+      [path, true],
+      [glob, true],
+      [glob, false],
+    ])
+      expect(messagesOf(await read(source, { archives }))).to.equal("a b c");
+  });
+
+  it("follows a writer that reopens late", async function () {
+    const path = fileOf(lines("a"));
+    const [rotate, descriptor, { sees }] = [rotator(this, path, "create"), fs.openSync(path, "a"), follow(path)];
+    await sees("a");
+    rotate();
+    fs.appendFileSync(path, lines("b"));
+    await sees("a b");
+    fs.writeSync(descriptor, lines("late"));
+    fs.closeSync(descriptor);
+    await sees("a b late");
+  });
+
+  it("takes the last lines before a copytruncate from the copy", async function () {
+    const path = fileOf(lines("a"));
+    const [rotate, { sees }] = [rotator(this, path, "copytruncate", "compress"), follow(path)];
+    await sees("a");
+    fs.appendFileSync(path, lines("b"));
+    rotate();
+    fs.appendFileSync(path, lines("c"));
+    await sees("a b c");
+    expect(failures()).to.be.empty;
+  });
+
+  it("takes whole copies that were made between two looks", async function () {
+    const path = fileOf(lines("a"));
+    const [rotate, { sees }] = [rotator(this, path, "copytruncate", "compress"), follow(path)];
+    await sees("a");
+    rotate();
+    for (const message of ["b", "c"]) {
+      fs.appendFileSync(path, lines(message));
+      rotate();
+    }
+    await sees("a b c");
+    fs.appendFileSync(path, lines("d"));
+    rotate();
+    fs.appendFileSync(path, lines("e"));
+    await sees("a b c d e");
+    expect(failures()).to.be.empty;
+  });
+
+  it("says so when a file was emptied and there is no copy", async () => {
+    const path = fileOf(lines("a"));
+    const { sees } = follow(path);
+    await sees("a");
+    fs.writeFileSync(path, lines("b"));
+    await sees("a b");
+    expect(failures().join()).to.include("emptied");
+  });
+});
+
+describe("a rotation in the middle of a read", () => {
+  const on = (message, act) => (event) => event.message === message && act();
+  const readWith = async (path, options, onEvent) =>
+    messagesOf(await lastValueFrom(readLogs(path, options).pipe(tap(onEvent), toArray())));
+
+  /** Rotates, and after each rotation writes a line. */
+  function writer(test, path, ...directives) {
+    const rotate = rotator(test, path, "rotate 20", ...directives);
+    return (...messages) => {
+      for (const message of messages) {
+        rotate();
+        fs.appendFileSync(path, lines(message));
+      }
+    };
+  }
+
+  for (const directives of [["copytruncate"], ["copytruncate", "compress"], ["create"], ["create", "compress"]]) {
+    for (const moment of ["a", "b", "c", "d"])
+      it(`loses no followed line with ${directives.join(" and ")}, at line ${moment}`, async function () {
+        const path = fileOf(lines("a"));
+        const write = writer(this, path, ...directives);
+        const { sees } = follow(path, {}, (event) => {
+          if (event.message === "a") write("b", "c", "d");
+          if (event.message === moment) write("e", "f");
+        });
+        await sees("a b c d e f");
+        expect(failures()).to.be.empty;
+      });
+
+    it(`reads what was there at the start with ${directives.join(" and ")}`, async function () {
+      const path = fileOf(lines("a"));
+      const write = writer(this, path, ...directives);
+      write("b", "c", "d");
+      expect(
+        await readWith(
+          path,
+          { archives: true },
+          on("a", () => write("e", "f")),
+        ),
+      ).to.equal("a b c d");
+      expect(failures()).to.be.empty;
+    });
+
+    it(`follows on from the archives with ${directives.join(" and ")}`, async function () {
+      const path = fileOf(lines("a"));
+      const write = writer(this, path, ...directives);
+      write("b", "c");
+      await follow(
+        path,
+        { archives: true },
+        on("a", () => write("d", "e")),
+      ).sees("a b c d e");
+    });
+  }
+
+  it("takes a copy before what came after it, in a file that was empty", async function () {
+    const path = fileOf(lines("a"));
+    const rotate = rotator(this, path, "copytruncate");
+    const { sees } = follow(path, {}, (event) => {
+      if (event.message === "c" || event.message === "d") return;
+      if (event.message === "a") rotate();
+      fs.appendFileSync(path, lines(event.message === "a" ? "b" : "c"));
+      rotate();
+      if (event.message === "b") fs.appendFileSync(path, lines("d"));
+    });
+    await sees("a b c d");
+  });
+
+  it("leaves no gap before a file that was empty at the start", async function () {
+    const path = fileOf(lines("a"));
+    const rotate = rotator(this, path, "copytruncate");
+    rotate();
+    const more = () => {
+      fs.appendFileSync(path, lines("b"));
+      rotate();
+      fs.appendFileSync(path, lines("c"));
+    };
+    expect(await readWith(path, { archives: true }, on("a", more))).to.equal("a");
+  });
+
+  it("takes the rest of a long file from its copy", async function () {
+    const all = range(20_000);
+    const path = fileOf(all.map((n) => line(n)).join(""));
+    const rotate = rotator(this, path, "copytruncate");
+    expect(await readWith(path, {}, on("0", rotate))).to.equal(all.join(" "));
+  });
+
+  for (const naming of ["dated", "numbered", "shifted"])
+    it(`leaves no gap beside our own ${naming} archives`, async () => {
+      const path = temporaryPath();
+      const { log } = pipeline([toRollingFile(path, { maxSize: 200, maxFiles: 1000, naming })]);
+      range(20).forEach((n) => log.info(`${n}`));
+      await flush();
+      const more = () => range(20, 20).forEach((n) => log.info(`${n}`));
+      const numbers = (await readWith(path, { archives: true }, on("0", more))).split(" ").map(Number);
+      expect(numbers).to.deep.equal(range(Math.max(20, numbers.length)));
+    });
+
+  it("lists the archives again if they were shifted while they were opened", async function () {
+    const path = fileOf(lines("a"));
+    const write = writer(this, path, "create", "rotate 3");
+    write("b", "c", "d", "e");
+    let isDue = true;
+    injectFault("openSync", (real, name, ...rest) => {
+      if (isDue && name === `${path}.2`) {
+        isDue = false;
+        write("f");
+      }
+      return real(name, ...rest);
+    });
+    expect(messagesOf(await read(path, { archives: true }))).to.equal("c d e");
+  });
+
+  it("does not take a late line in a renamed file for a new copy", async function () {
+    const path = fileOf(lines("a"));
+    const [rotate, descriptor, { sees }] = [rotator(this, path, "create"), fs.openSync(path, "a"), follow(path)];
+    await sees("a");
+    rotate();
+    let expected = "a";
+    for (const message of ["b", "c", "d"]) {
+      fs.writeSync(descriptor, lines(message));
+      await sees((expected += ` ${message}`));
+    }
+    fs.closeSync(descriptor);
+    fs.appendFileSync(path, lines("e"));
+    await sees("a b c d e");
+  });
+});
+
+describe("reading a log with archives", () => {
+  it("follows although the newest is damaged", async () => {
+    const path = fileOf(lines("a"));
+    fs.writeFileSync(`${path}.1.gz`, gzipSync(lines("old")).fill(255, 10));
+    await follow(path).sees("a");
+  });
+
+  it("reads more of them than may be open at once", async () => {
+    const path = fileOf(line(600));
+    for (const n of range(600)) fs.writeFileSync(`${path}.${600 - n}`, line(n));
+    const reader = program(`
+      const { readLogs } = await import("rxlog/sources");
+      readLogs(${JSON.stringify(path)}, { archives: true }).subscribe(({ message }) => console.log(message));`);
+    const { stdout, stderr } = await start("sh", ["-c", 'ulimit -n 400; exec "$0" "$1"', process.execPath, reader])
+      .done;
+    expect({ stdout, stderr }).to.deep.equal({ stdout: range(601).join("\n") + "\n", stderr: "" });
+  });
+});
