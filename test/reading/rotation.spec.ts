@@ -205,6 +205,82 @@ describe("a rotation in the middle of a read", () => {
     expect(messagesOf(await read(path, { archives: true }))).to.equal("c d e");
   });
 
+  /** Acts once, just before a folder is listed for the nth time from now. */
+  function atListing(n, act) {
+    injectFault("readdirSync", (real, ...args) => {
+      if (n-- === 0) act();
+      return real(...args);
+    });
+  }
+
+  for (const n of [0, 4, 8, 12]) {
+    it(`repeats no line if the file is emptied before listing ${n}`, async function () {
+      const path = fileOf(lines("a"));
+      const write = writer(this, path, "copytruncate");
+      const more = () => {
+        write("b");
+        atListing(n, () => write("c"));
+      };
+      await follow(path, {}, on("a", more)).sees("a b c");
+    });
+
+    it(`leaves alone a copy, made before listing ${n}, of what the file still holds`, async function () {
+      const path = fileOf(lines("a"));
+      const copy = () => {
+        fs.appendFileSync(path, lines("b"));
+        fs.renameSync(`${path}.1`, `${path}.2`);
+        fs.copyFileSync(path, `${path}.1`);
+      };
+      const rotate = rotator(this, path, "copytruncate");
+      const { sees } = follow(path, {}, ({ message }) => {
+        if (message === "b") fs.appendFileSync(path, lines("c"));
+        if (message !== "a") return;
+        rotate();
+        atListing(n, copy);
+      });
+      await sees("a b c");
+    });
+  }
+
+  it("does not take the files after an empty one for its copies", async function () {
+    const path = fileOf(lines("a"));
+    const rotate = rotator(this, path, "create");
+    const { sees } = follow(path, {}, ({ message }) => {
+      if (message !== "a" && message !== "b") return;
+      rotate();
+      fs.appendFileSync(path, lines(message === "a" ? "b" : "c"));
+      rotate();
+      if (message === "b") fs.appendFileSync(path, lines("d"));
+    });
+    await sees("a b c d");
+  });
+
+  it("comes to an end although the archives never stand still", async () => {
+    const path = fileOf(lines("b"));
+    fs.writeFileSync(`${path}.1`, lines("a"));
+    let count = 1;
+    injectFault("readdirSync", (real, ...args) => {
+      if (count < 1000) fs.writeFileSync(`${path}.${++count}`, "");
+      return real(...args);
+    });
+    expect(messagesOf(await read(path, { archives: true }))).to.equal("a b");
+    expect(count).to.be.below(1000);
+  });
+
+  it("gets past a damaged archive when the live file has been deleted", async () => {
+    const path = fileOf(lines("b"));
+    fs.writeFileSync(`${path}.1.gz`, gzipSync(lines("lost")).fill(255, 10));
+    fs.writeFileSync(`${path}.2`, lines("a"));
+    expect(
+      await readWith(
+        path,
+        { archives: true },
+        on("a", () => fs.rmSync(path)),
+      ),
+    ).to.equal("a b");
+    expect(failures().join()).to.include(".1.gz");
+  });
+
   it("does not take a late line in a renamed file for a new copy", async function () {
     const path = fileOf(lines("a"));
     const [rotate, descriptor, { sees }] = [rotator(this, path, "create"), fs.openSync(path, "a"), follow(path)];
