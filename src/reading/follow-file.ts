@@ -1,13 +1,14 @@
 import fs from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { familyOf } from "../archives/log-family.js";
-import { type Chunks, LogFile, openIfPresent, unzipped } from "../archives/log-file.js";
+import { type Chunks, LogFile, openIfPresent } from "../archives/log-file.js";
 import { archivesBetween } from "../archives/open-archives.js";
 import { isTimed } from "../archives/timed-naming.js";
 import { Copies } from "./copies.js";
 import type { WaitingParser } from "./waiting-parser.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import { realNow } from "../runtime/real-timers.js";
+import { readStream } from "./read-whole.js";
 import { tailOffset } from "./tail-offset.js";
 import { whyUnreadable } from "./foreign-bytes.js";
 
@@ -49,8 +50,8 @@ export async function followFile(
 
   async function catchUp(after: LogFile | undefined, before: LogFile): Promise<void> {
     for (const archive of archivesBetween(path, after, before)) {
-      await read(unzipped(archive.unread()));
-      await parser.end();
+      await readStream(`readLogs(${archive.path})`, archive.unread(), parser, signal);
+      if (signal.aborted) return;
     }
   }
 

@@ -278,7 +278,7 @@ describe("a rotation in the middle of a read", () => {
         on("a", () => fs.rmSync(path)),
       ),
     ).to.equal("a b");
-    expect(failures().join()).to.include(".1.gz");
+    expect(failures().join()).to.include("invalid block type");
   });
 
   it("does not take a late line in a renamed file for a new copy", async function () {
@@ -302,6 +302,14 @@ describe("reading a log with archives", () => {
     const path = fileOf(lines("a"));
     fs.writeFileSync(`${path}.1.gz`, gzipSync(lines("old")).fill(255, 10));
     await follow(path).sees("a");
+  });
+
+  it("reports a damaged one among them, and follows on", async () => {
+    const path = fileOf(lines("b"));
+    fs.writeFileSync(`${path}.1.gz`, gzipSync(lines("lost")).fill(255, 10));
+    fs.writeFileSync(`${path}.2`, lines("a"));
+    await follow(path, { archives: true }).sees("a b");
+    expect(failures().join()).to.include("invalid block type");
   });
 
   it("reads more of them than may be open at once", async () => {
