@@ -8,7 +8,7 @@ import { Copies } from "./copies.js";
 import type { WaitingParser } from "./waiting-parser.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import { realNow } from "../runtime/real-timers.js";
-import { readStream } from "./read-whole.js";
+import { type Start, readStream } from "./read-whole.js";
 import { tailOffset } from "./tail-offset.js";
 import { whyUnreadable } from "./foreign-bytes.js";
 
@@ -16,12 +16,6 @@ const POLL_INTERVAL = 100;
 
 /** How long a renamed file is still read, since its writer may not have been told yet. */
 const AFTERLIFE = 60_000;
-
-/** Where in a log to start. */
-export interface Start {
-  readonly archives: boolean;
-  readonly tail: number | undefined;
-}
 
 /** Reads a live file for as long as `signal` allows, and at each rotation whatever archives have come between. */
 export async function followFile(

@@ -5,10 +5,15 @@ import { reportFailure } from "../diagnostics/diagnostics.js";
 import type { LogEvent } from "../events/log-event.js";
 import { errorCode } from "../runtime/error-code.js";
 import { Copies } from "./copies.js";
-import type { Start } from "./follow-file.js";
 import { whyUnreadable } from "./foreign-bytes.js";
 import { tailOffset } from "./tail-offset.js";
 import type { Deliver, WaitingParser } from "./waiting-parser.js";
+
+/** Where in a log to start. */
+export interface Start {
+  readonly archives: boolean;
+  readonly tail: number | undefined;
+}
 
 /** Reads a log to its present end. */
 export async function readWhole(
