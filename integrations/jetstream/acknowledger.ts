@@ -12,6 +12,9 @@ const GROUP_TIME = 50;
 /** A message that a sink dropped comes back after a second, and later each time. */
 const LONGEST_DELAY = 60_000;
 
+/** With no delay, the server could give a message that is handed back to the fetch that has just been stopped. */
+const PARTING_DELAY = 500;
+
 /**
  * Acknowledges messages once a barrier over their sinks has passed. If one of those dropped anything meanwhile, nobody
  * knows which event that was, so the whole group is handed back.
@@ -67,8 +70,7 @@ export class Acknowledger {
   /** Hands back what was never emitted. */
   async stop(): Promise<void> {
     await this.settle();
-    // With no delay, the server could give one to the fetch that has just been stopped.
-    for (const message of this.held) this.answer(message, () => message.nak(GROUP_TIME * 2));
+    for (const message of this.held) this.answer(message, () => message.nak(PARTING_DELAY));
     this.cancelReminder?.();
     this.stopWatching();
   }

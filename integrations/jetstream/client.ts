@@ -14,6 +14,7 @@ export interface JetStreamConsumer {
 
 /** Its times are in nanoseconds. */
 export interface ConsumerConfig {
+  readonly ack_policy?: string;
   readonly ack_wait?: number;
   readonly max_batch?: number;
   readonly max_expires?: number;
@@ -21,7 +22,7 @@ export interface ConsumerConfig {
 
 export interface Message {
   readonly subject: string;
-  readonly info: { readonly streamSequence: number; readonly deliveryCount: number };
+  readonly info: { readonly streamSequence: number; readonly deliveryCount: number; readonly pending: number };
   string(): string;
   ack(): void;
   nak(delay?: number): void;

@@ -5,10 +5,8 @@ import type { LogEvent } from "../../src/events/log-event.js";
 import { Downstream } from "../../src/lifecycle/downstream.js";
 import { parseEvent } from "../../src/reading/parse-line.js";
 import { Acknowledger } from "./acknowledger.js";
-import { isClosed, isNamed, type JetStreamConsumer, type Message } from "./client.js";
-
-const FETCH_SIZE = 200;
-const FETCH_TIME = 3000;
+import { type ConsumerConfig, isClosed, isNamed, type JetStreamConsumer, type Message } from "./client.js";
+import { fetchMessages } from "./fetch-messages.js";
 
 /** It fetches no more while it holds this many, so that other readers get their share. */
 const MOST_HELD = 600;
@@ -38,13 +36,11 @@ export class Reader {
     const { consumer, acknowledger } = this;
     const { signal } = this.life;
     try {
-      const { ack_wait = 30e9, max_batch, max_expires } = (await consumer.info(true)).config;
-      const size = Math.min(FETCH_SIZE, max_batch || Infinity);
-      const time = Math.max(1000, Math.min(FETCH_TIME, (max_expires || Infinity) / 1e6));
-      acknowledger.remindEvery(ack_wait / 1e6 / 3);
+      const { config } = await consumer.info(true);
+      acknowledger.remindEvery((config.ack_wait ?? 30e9) / 1e6 / 3);
       for (let failures = 0; !signal.aborted;) {
         try {
-          await this.fetch(size, time);
+          await this.fetch(config);
           failures = 0;
         } catch (error) {
           if (isClosed(error)) break;
@@ -56,22 +52,16 @@ export class Reader {
     } finally {
       await this.emitting;
       await acknowledger.stop();
+      // This has the server forget the stopped fetch. If server 2.9 offers it a message that was handed back, that is held up.
+      if (signal.aborted) await consumer.info().catch(() => {});
     }
   }
 
-  private async fetch(size: number, time: number): Promise<void> {
+  private async fetch(config: ConsumerConfig): Promise<void> {
     const { acknowledger } = this;
-    const messages = await this.consumer.fetch({ max_messages: size, expires: time });
-    const stop = (): void => messages.stop();
-    this.life.signal.addEventListener("abort", stop);
-    if (this.life.signal.aborted) stop();
-    try {
-      for await (const message of messages) {
-        acknowledger.held.add(message);
-        this.emitting = this.emitting.then(() => this.emit(message));
-      }
-    } finally {
-      this.life.signal.removeEventListener("abort", stop);
+    for await (const message of fetchMessages(this.consumer, config, this.life.signal)) {
+      acknowledger.held.add(message);
+      this.emitting = this.emitting.then(() => this.emit(message));
     }
     await this.emitting;
     this.faults.succeeded();

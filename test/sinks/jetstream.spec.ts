@@ -1,6 +1,9 @@
 import { once } from "node:events";
 import { createRequire } from "node:module";
+import net from "node:net";
 import { setTimeout as pause } from "node:timers/promises";
+import { jetstream } from "@nats-io/jetstream";
+import { connect } from "@nats-io/transport-node";
 import { expect } from "chai";
 import { lastValueFrom, take, toArray } from "rxjs";
 import { flush, json, toSink } from "rxlog";
@@ -25,6 +28,7 @@ import {
   until,
 } from "../support/index.js";
 import { nats } from "../support/nats.js";
+import { listen } from "../support/servers.js";
 
 const { resolve } = createRequire(`${root}/package.json`);
 const numbersIn = (messages) => messages.map((message) => message.json().n);
@@ -46,6 +50,24 @@ const isAllAnswered = async (consumer) => {
   const { num_pending, num_ack_pending } = await consumer.info();
   return num_pending + num_ack_pending === 0;
 };
+
+/** The consumer "reader", over a connection on which what the server sends arrives a little at a time. */
+async function overSlowLink({ options }) {
+  const relay = net.createServer(async (client) => {
+    const server = net.connect(options.servers[0].split(":")[1], "127.0.0.1");
+    client.on("error", () => {}).pipe(server.on("error", () => {}));
+    server.on("data", async (bytes) => {
+      server.pause();
+      for (let at = 0; at < bytes.length; at += 200)
+        await pause(5).then(() => client.write(bytes.subarray(at, at + 200)));
+      server.resume();
+    });
+  });
+  await listen(relay);
+  const connection = await connect({ servers: `127.0.0.1:${relay.address().port}`, reconnect: false });
+  cleanUps.push(() => connection.close());
+  return jetstream(connection).consumers.get("LOGS", "reader");
+}
 
 describe("toJetStream", () => {
   it("publishes in order, each event with an id of its own", async function () {
@@ -139,6 +161,48 @@ describe("fromJetStream", () => {
     const got = [...(await next(5)), ...(await next(15))].sort((a, b) => a.fields.n - b.fields.n);
     expect(got).to.deep.equal(JSON.parse(JSON.stringify(events)));
     await until(() => isAllAnswered(consumer));
+  });
+
+  for (const [when, ...counts] of [
+    ["in the middle of a fetch", 5],
+    ["among messages that come again", 5, 5],
+    ["before the first message", 0],
+  ])
+    it(`hands back what is on its way when it is unsubscribed ${when}`, async function () {
+      const server = await nats(this);
+      await publish(server, 20);
+      const consumer = await server.consumer({ ack_wait: 600e9 });
+      const [slow, got] = [await overSlowLink(server), []];
+      for (const count of counts) {
+        const subscription = fromJetStream(slow).subscribe(({ fields }) => {
+          if (got.push(fields.n) % count === 0) subscription.unsubscribe();
+        });
+        if (count === 0) await pause(0).then(() => subscription.unsubscribe());
+        await until(() => subscription.closed);
+        await pause(1000);
+      }
+      read(consumer, ({ fields }) => got.push(fields.n));
+      await until(() => isAllAnswered(consumer));
+      expect(sorted(got)).to.deep.equal(range(20));
+    });
+
+  it("takes nothing more once it is unsubscribed at the end of the stream", async function () {
+    const server = await nats(this);
+    await publish(server, 3);
+    const consumer = await server.consumer();
+    await lastValueFrom(fromJetStream(consumer).pipe(take(3)));
+    await publish(server, 2);
+    expect((await consumer.info()).num_pending).to.equal(2);
+  });
+
+  it("stops at once where a message could not be handed back", async function () {
+    const server = await nats(this);
+    const consumer = await server.consumer({ ack_policy: "none" });
+    const subscription = fromJetStream(consumer).subscribe();
+    await until(async () => (await consumer.info()).num_waiting === 1);
+    subscription.unsubscribe();
+    await publish(server, 2);
+    expect((await consumer.info()).num_pending).to.equal(2);
   });
 
   it("reads each shape of json, and keeps a level whose name it does not know", async function () {
