@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { resolve } from "node:path";
 import { readRange } from "../src/archives/descriptors.js";
-import { familyOf } from "../src/archives/log-family.js";
+import { filesOf } from "../src/archives/log-family.js";
 import { ifAllowed } from "../src/runtime/if-allowed.js";
 import type { Flags } from "./flags.js";
 
@@ -9,8 +9,8 @@ import type { Flags } from "./flags.js";
 export function expectedBytes(files: readonly string[], { archives, tail }: Flags): number {
   if (tail !== undefined || files.includes("-")) return 0;
   const paths = files.flatMap((file) => {
-    const family = ifAllowed(() => familyOf(file));
-    return family ? [...(archives || family.live !== file ? family.archives : []), family.live] : [];
+    const family = ifAllowed(() => filesOf(file, archives));
+    return family ? [...family.archives, family.live] : [];
   });
   return [...new Set(paths.map((path) => resolve(path)))].reduce(
     (sum, path) => sum + (ifAllowed(() => textSize(path)) ?? 0),

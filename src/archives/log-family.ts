@@ -6,7 +6,7 @@ import { aTimePattern } from "../time/strftime.js";
 import { LOCAL } from "../time/zone.js";
 import { type ArchiveStyle, fixedNaming, STYLES } from "./fixed-naming.js";
 import { openIfPresent } from "./log-file.js";
-import { type Archive, compareOrder, namesIn } from "./naming.js";
+import { type Archive, compareOrder, GZIP, namesIn } from "./naming.js";
 import { isTimed, resolvePattern, timedNaming } from "./timed-naming.js";
 
 /** The archives of a rolling log, oldest first, and its live file. */
@@ -15,9 +15,16 @@ export interface Family {
   readonly live: string;
 }
 
+const isPattern = (path: string): boolean => isTimed(path) && !fs.existsSync(path) && !!aTimePattern.read(path);
+
+/** The files that a path stands for: with time flags all of its files, and otherwise the archives only if asked. */
+export function filesOf(path: string, withArchives = false): Family {
+  return withArchives || isPattern(path) ? familyOf(path) : { live: path, archives: [] };
+}
+
 /** Finds the files of a rolling log, under any of our naming styles, from the path that its sink was given. */
 export function familyOf(path: string): Family {
-  if (isTimed(path) && !fs.existsSync(path) && aTimePattern.read(path)) {
+  if (isPattern(path)) {
     const paths = distinct(timedNaming(resolvePattern(path), LOCAL).list(Infinity));
     return { live: paths.pop() ?? path, archives: paths };
   }
@@ -29,35 +36,27 @@ export function familyOf(path: string): Family {
     archives: [
       ...datedByLogrotate(real),
       ...styles.flatMap((style) => distinct(fixedNaming(real, style, LOCAL).list(Infinity))),
+      // logrotate's `start 0`
+      ...[`${real}.0`, `${real}.0${GZIP}`].filter((each) => fs.existsSync(each)).slice(0, 1),
     ],
   };
 }
 
-/** What logrotate's `dateext` puts after a name, or before its extension. */
-const DATE_EXTENSION = String.raw`-\d{4}-?\d\d-?\d\d(?:-?\d{2,10})?`;
+const DATE = String.raw`\d{4}-?\d\d-?\d\d(?:-?\d{2,10})?`;
+
+/** What logrotate's `dateext` puts after a name, or before its extension, where other marks could be another log's. */
+export const [DATE_AFTER, DATE_WITHIN] = [`[-._]${DATE}`, `-${DATE}`];
 
 function datedByLogrotate(path: string): string[] {
   const { dir, name, ext } = parse(path);
   const [stem, ending] = [name, ext].map(escapeRegExp);
-  const form = new RegExp(`^${stem}(?:${ending}${DATE_EXTENSION}|${DATE_EXTENSION}${ending})(?:\\.gz)?$`);
+  const form = new RegExp(`^${stem}(?:${ending}${DATE_AFTER}|${DATE_WITHIN}${ending})(?:\\.gz)?$`);
   const names = ifAllowed(() => namesIn(dir).filter((each) => form.test(each))) ?? [];
   // While one is being compressed, it is there twice.
   return names
     .filter((each) => !(each.endsWith(".gz") && names.includes(each.slice(0, -3))))
     .sort()
     .map((each) => join(dir, each));
-}
-
-/** Puts paths into their order of age if they are all of one rolling log, as a shell's `app*` does not. */
-export function inOrderOfAge(paths: readonly string[]): readonly string[] {
-  const live = paths[0]
-    ?.replace(/\.gz$/, "")
-    .replace(/(?:\.\d{4}-\d\d-\d\d\.\d+|_\d{2,7})(?=\.\w+$|$)|\.\d{1,7}$/, "")
-    .replace(new RegExp(DATE_EXTENSION + "(?=\\.\\w+$|$)"), "");
-  if (live === undefined || paths.length === 1) return paths;
-  const order = [...familyOf(live).archives, resolve(live)];
-  const place = (path: string): number => order.indexOf(resolve(path));
-  return paths.every((path) => place(path) >= 0) ? paths.toSorted((a, b) => place(a) - place(b)) : paths;
 }
 
 /** An archive is there twice for a moment while it is compressed or moved, and after a kill until the next start. */

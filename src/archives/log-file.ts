@@ -16,6 +16,8 @@ const readAsync = promisify(fs.read);
 /** How much of its start tells one log file from another, compressed or not. */
 const HEAD = 2048;
 
+const LAST = 64;
+
 export type Chunks = AsyncIterable<Uint8Array | string>;
 
 /** An open log file, which is read on from where the last read ended. */
@@ -30,6 +32,8 @@ export class LogFile {
   sealed = false;
   /** How it started when it was last looked at. */
   private start: Buffer = Buffer.alloc(0);
+  /** The last bytes before `position`. In a file that starts with NULs, only they show that it was emptied again. */
+  private last: Buffer = Buffer.alloc(0);
 
   constructor(
     readonly path: string,
@@ -66,13 +70,16 @@ export class LogFile {
       if (this.position < HEAD)
         this.start = Buffer.concat([this.start.subarray(0, this.position), bytes.subarray(0, HEAD - this.position)]);
       this.position += bytes.length;
+      if (bytes.length > 0) this.last = Buffer.from(bytes.subarray(-LAST));
       yield bytes;
     }
   }
 
   /** Has reading start at an offset of what the file holds now. If it is emptied after this, that shows. */
   startAt(offset: number): void {
-    if (this.stats.isFile()) [this.position, this.start] = [offset, this.read(HEAD)];
+    if (!this.stats.isFile()) return;
+    [this.position, this.start] = [offset, this.read(HEAD)];
+    this.last = this.readBehind(Math.min(LAST, offset));
   }
 
   /** Whether it held nothing when reading was started. */
@@ -98,7 +105,10 @@ export class LogFile {
 
   wasTruncated(): boolean {
     return (
-      this.stats.isFile() && (this.current().size < this.position || !this.read(this.start.length).equals(this.start))
+      this.stats.isFile() &&
+      (this.current().size < this.position ||
+        !this.read(this.start.length).equals(this.start) ||
+        !this.readBehind(this.last.length).equals(this.last))
     );
   }
 
@@ -117,6 +127,10 @@ export class LogFile {
     const bytes = this.read(2 * HEAD);
     const plain = isGzip(bytes) ? gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH }) : bytes;
     return plain.subarray(0, Math.min(HEAD, plain.includes(SEAL) ? plain.indexOf(SEAL) : HEAD));
+  }
+
+  private readBehind(length: number): Buffer {
+    return readRange(this.descriptor, this.position - length, this.position);
   }
 
   private read(length: number): Buffer {

@@ -1,4 +1,5 @@
 // Another process may rename, compress and delete archives while they are read, so a name is good only for a moment.
+import { reportFailure } from "../diagnostics/diagnostics.js";
 import { ifAllowed } from "../runtime/if-allowed.js";
 import { statIfPresent } from "./descriptors.js";
 import { familyOf } from "./log-family.js";
@@ -12,6 +13,8 @@ const RETRIES = 20;
 
 /** File times are coarse, and compression rounds them. */
 const TIME_SLACK = 20;
+
+const OVERTAKEN = "archives were deleted or moved away before reading got to them, so lines may have been missed";
 
 /** Opens the archives that `pick` takes from a log's list, which has the oldest first, as they stood at one moment. */
 export function openTogether(path: string, pick: (archives: string[]) => string[]): LogFile[] {
@@ -54,15 +57,28 @@ export function archiveThat(test: (archive: LogFile) => boolean): (path: string)
   };
 }
 
-/** The archives that are newer than `after` and older than `before`, oldest first. They are closed for the caller. */
-export function* archivesBetween(path: string, after?: LogFile, before?: LogFile): Generator<LogFile> {
+export const hasLines = archiveThat((archive) => archive.head().length > 0);
+
+/**
+ * The archives that are newer than `after` and older than `before`, oldest first. They are closed for the caller.
+ * `isLate` says that there has been time for rotations that left no archive behind.
+ */
+export function* archivesBetween(path: string, after?: LogFile, before?: LogFile, isLate = false): Generator<LogFile> {
   let open: LogFile[] = [];
   let due: string[] = [];
+  let isCutOff = false;
   try {
     do {
       const earlier = open;
-      open = openTogether(path, (archives) => (due = newerThan(earlier.at(-1) ?? after, archives)).slice(0, AT_ONCE));
+      const last = earlier.at(-1) ?? after;
+      open = openTogether(path, (archives) => {
+        due = last ? newerThan(last, archives) : archives;
+        // Retention takes the oldest first, so if nothing up to the last file is left, it may have taken more.
+        isCutOff = last !== undefined && due.length === archives.length;
+        return due.slice(0, AT_ONCE);
+      });
       closeAll(earlier);
+      if (isCutOff && (isLate || due.some(hasLines))) reportFailure(`readLogs(${path})`, new Error(OVERTAKEN));
       for (const archive of open) {
         if (before && archive.isCopyOf(before)) return;
         yield archive;
@@ -73,8 +89,7 @@ export function* archivesBetween(path: string, after?: LogFile, before?: LogFile
   }
 }
 
-function newerThan(file: LogFile | undefined, archives: string[]): string[] {
-  if (!file) return archives;
+function newerThan(file: LogFile, archives: string[]): string[] {
   const own = archives.findLastIndex(archiveThat((archive) => archive.isCopyOf(file)));
   if (own >= 0) return archives.slice(own + 1);
   // The file has been deleted, or has a name that is none of ours, so only the times are left to go by.

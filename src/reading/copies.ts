@@ -1,13 +1,24 @@
+import fs from "node:fs";
 import { isSameFile, statIfPresent } from "../archives/descriptors.js";
-import { familyOf } from "../archives/log-family.js";
+import { filesOf } from "../archives/log-family.js";
 import { type Chunks, type LogFile, unzipped } from "../archives/log-file.js";
-import { archiveThat, closeAll, openTogether } from "../archives/open-archives.js";
+import { archiveThat, closeAll, hasLines, openTogether } from "../archives/open-archives.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
+import { realNow } from "../runtime/real-timers.js";
+
+/** Changes to a file that are this far apart have different times on every file system. */
+const TIME_GRAIN = 2000;
+
+const NOT_APPENDING =
+  "its writer does not append, so its copies all start with NULs, and lines may be missed. Write it with >> and not >";
 
 /** Finds the lines that logrotate's `copytruncate` has moved out of a file between two looks at it. */
 export class Copies {
   /** The start of the newest archive that is accounted for. */
   private known: Buffer = Buffer.alloc(0);
+  private hasWarned = false;
+  /** The file's change time at the last search for copies, since when it has had that, and when that search was. */
+  private searched = { changed: NaN, since: 0, at: 0 };
 
   constructor(
     private readonly path: string,
@@ -26,6 +37,10 @@ export class Copies {
     }
     try {
       this.known = copy.head();
+      if (!this.hasWarned && this.known.every((byte) => byte === 0)) {
+        this.hasWarned = true;
+        reportFailure(`readLogs(${this.path})`, new Error(NOT_APPENDING));
+      }
       yield* after(this.file.position, unzipped(copy.unread()));
     } finally {
       copy.close();
@@ -34,13 +49,14 @@ export class Copies {
 
   /** The whole copies, oldest first, that come before what the file held when reading was started. */
   *unseen(): Generator<Chunks> {
+    if (!this.isSearchDue()) return;
     const isKnown = archiveThat((archive) => startAlike(archive.head(), this.known));
     const copies = openTogether(this.path, (archives) =>
       archives.slice(archives.findLastIndex(isKnown) + 1).filter(hasLines),
     );
     try {
       // What has appeared since the file was renamed is no copy.
-      if (copies.length === 0 || !isSameFile(statIfPresent(familyOf(this.path).live), this.file.stats)) return;
+      if (copies.length === 0 || !isSameFile(statIfPresent(filesOf(this.path).live), this.file.stats)) return;
       // A copy of what the file still holds may be unfinished.
       const held = this.file.head();
       const own = copies.findIndex((copy) => this.file.startedAs(copy) || startAlike(copy.head(), held));
@@ -51,6 +67,14 @@ export class Copies {
     } finally {
       closeAll(copies);
     }
+  }
+
+  /** Nothing can have been copied out of a file that has lain empty and untouched. */
+  private isSearchDue(): boolean {
+    const [{ ctimeMs }, { changed, since, at }] = [fs.fstatSync(this.file.descriptor), this.searched];
+    if (this.file.wasEmpty && ctimeMs === changed && at - since > TIME_GRAIN) return false;
+    this.searched = { changed: ctimeMs, since: ctimeMs === changed ? since : realNow(), at: realNow() };
+    return true;
   }
 
   private skipAll(): void {
@@ -66,8 +90,6 @@ export class Copies {
     return openTogether(this.path, (archives) => [archives.findLast(test) ?? []].flat())[0];
   }
 }
-
-const hasLines = archiveThat((archive) => archive.head().length > 0);
 
 /** Whether one start goes on as the other, since a file may have grown between two looks. */
 function startAlike(first: Buffer, second: Buffer): boolean {

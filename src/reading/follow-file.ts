@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
-import { familyOf } from "../archives/log-family.js";
+import { filesOf } from "../archives/log-family.js";
 import { type Chunks, LogFile, openIfPresent } from "../archives/log-file.js";
 import { archivesBetween } from "../archives/open-archives.js";
 import { isTimed } from "../archives/timed-naming.js";
@@ -13,6 +13,9 @@ import { tailOffset } from "./tail-offset.js";
 import { whyUnreadable } from "./foreign-bytes.js";
 
 const POLL_INTERVAL = 100;
+
+/** After so long without a look at the live file's name, more than one rotation may have passed. */
+const LATE = 1000;
 
 /** How long a renamed file is still read, since its writer may not have been told yet. */
 const AFTERLIFE = 60_000;
@@ -42,16 +45,17 @@ export async function followFile(
     await own.end();
   }
 
-  async function catchUp(after: LogFile | undefined, before: LogFile): Promise<void> {
-    for (const archive of archivesBetween(path, after, before)) {
+  async function catchUp(after: LogFile | undefined, before: LogFile, isLate = false): Promise<void> {
+    for (const archive of archivesBetween(path, after, before, isLate)) {
       await readStream(`readLogs(${archive.path})`, archive.unread(), parser, signal);
       if (signal.aborted) return;
     }
   }
 
   // A file that is named by time does not exist before its first event.
-  while (isTimed(path) && !fs.existsSync(familyOf(path).live)) await delay(POLL_INTERVAL, undefined, { signal });
-  let file = new LogFile(familyOf(path).live);
+  while (isTimed(path) && !fs.existsSync(filesOf(path).live)) await delay(POLL_INTERVAL, undefined, { signal });
+  let file = new LogFile(filesOf(path).live);
+  let seenLive = realNow();
   try {
     const reason = file.stats.isFile() && whyUnreadable(file.head());
     if (reason) return reportFailure(`readLogs(${path})`, new Error(reason));
@@ -71,20 +75,22 @@ export async function followFile(
       }
       // What has come into an empty file since may follow a copy that has not been seen.
       if (!file.wasEmpty) await read(file.unread());
-      const next = openIfPresent(path === file.path ? path : familyOf(path).live);
+      const next = openIfPresent(path === file.path ? path : filesOf(path).live);
       if (!next || next.stats.ino === file.stats.ino) {
         next?.close();
+        seenLive = realNow();
         await delay(POLL_INTERVAL, undefined, { signal });
         continue;
       }
-      const old = file;
+      const [old, oldSeenLive] = [file, seenLive];
+      seenLive = realNow();
       file = next;
       try {
         copies = new Copies(path, file);
         await readRenamed(true);
         await read(old.unread());
         await parser.end();
-        await catchUp(old, next);
+        await catchUp(old, next, realNow() - oldSeenLive > LATE);
       } finally {
         renamed = { file: old, parser: parser.fork(), until: realNow() + AFTERLIFE };
       }

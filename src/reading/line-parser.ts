@@ -46,6 +46,8 @@ export class LineParser {
   }
 
   private add(text: string): void {
+    // A writer that does not append leaves NULs where its file was emptied, and they may be many.
+    if (this.rest === "" && text[0] === "\0") text = text.replace(/^\0+/, "");
     const room = LONGEST_LINE - this.rest.length;
     this.rest += text.length > room ? text.slice(0, room) : text;
     this.cut += Math.max(0, text.length - room);
@@ -57,8 +59,7 @@ export class LineParser {
     this.rest = "";
     this.cut = 0;
     if (line[line.length - 1] === "\r") line = line.slice(0, -1);
-    // A writer that does not append leaves NULs where its file was emptied.
-    if (line[0] === "\ufeff" || line[0] === "\0") line = line.replace(/^[\ufeff\0]+/, "");
+    if (line[0] === "\ufeff") line = line.replace(/^[\ufeff\0]+/, "");
     if (line !== "") this.reader.read(line);
   }
 }

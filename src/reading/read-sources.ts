@@ -2,7 +2,8 @@ import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Observable } from "rxjs";
 import { statIfPresent } from "../archives/descriptors.js";
-import { familyOf, inOrderOfAge } from "../archives/log-family.js";
+import { listedFiles } from "../archives/listed-files.js";
+import { familyOf } from "../archives/log-family.js";
 import type { Chunks } from "../archives/log-file.js";
 import type { LogEvent } from "../events/log-event.js";
 import { Downstream } from "../lifecycle/downstream.js";
@@ -13,6 +14,7 @@ import { aZone, LOCAL } from "../time/zone.js";
 import { followFile } from "./follow-file.js";
 import { mergeByTime, type Read } from "./merge-by-time.js";
 import { lastOf, readStream, readWhole } from "./read-whole.js";
+import { rotationCheck } from "./rotation-check.js";
 import { WaitingParser, type WaitingSettings } from "./waiting-parser.js";
 import { givenRoles, type Part } from "./record-keys.js";
 
@@ -61,7 +63,7 @@ export type Hints = Pick<WaitingSettings, "threshold" | "onRead" | "isImpatient"
 /** `readLogs`, with the hints that the command gives. */
 export function readSources(given: readonly unknown[], options: ReadOptions, hints: Hints): Observable<LogEvent> {
   const {
-    archives = false,
+    archives: wantsArchives = false,
     follow = false,
     tail,
     merge,
@@ -72,11 +74,14 @@ export function readSources(given: readonly unknown[], options: ReadOptions, hin
   const all = readValue(OWNER, "source", given, listOf(aSource)).map((each) =>
     each instanceof URL ? fileURLToPath(each) : each,
   );
-  const paths = inOrderOfAge(all.filter((each) => typeof each === "string"));
-  const archived = new Set(archives || follow ? paths.flatMap((path) => familyOf(path).archives) : []);
+  const { paths, isWholeLog } = listedFiles(all.filter((each) => typeof each === "string"));
+  // Names change in a rotation, so a shell's `app.log*` is read as the log that it stands for.
+  const isOneLog = isWholeLog && paths.length === all.length && (wantsArchives || !merge);
+  const archives = wantsArchives || isOneLog;
+  const archived = new Set(!isOneLog && (archives || follow) ? paths.flatMap((path) => familyOf(path).archives) : []);
   const isArchive = (path: string): boolean => archived.has(resolve(path));
-  // A shell's `app.log*` lists the archives too, and they are read with their live file.
-  const sources = (paths.length === all.length ? paths : all).filter(
+  // Archives that are listed too are read with their live file.
+  const sources = (isOneLog ? paths.slice(-1) : paths.length === all.length ? paths : all).filter(
     (each) => isStream(each) || !(archives && isArchive(each)),
   );
   const isFollowed = (source: string | Chunks): boolean =>
@@ -105,8 +110,11 @@ export function readSources(given: readonly unknown[], options: ReadOptions, hin
 
   /** Of one log's files only the last is still written to. Files of different logs are followed side by side. */
   const inTurn: Read = async (deliver, signal) => {
-    for (const source of sources) if (!isFollowed(source) && !signal.aborted) await readOf(source)(deliver, signal);
-    if (!signal.aborted) await Promise.all(sources.filter(isFollowed).map((source) => readOf(source)(deliver, signal)));
+    // With its archives, a log is whole however it is rotated.
+    const checks = new Map(archives ? [] : paths.map((path) => [path as unknown, rotationCheck(path)]));
+    const start = (source: string | Chunks): Promise<void> => (checks.get(source)?.(), readOf(source)(deliver, signal));
+    for (const source of sources) if (!isFollowed(source) && !signal.aborted) await start(source);
+    if (!signal.aborted) await Promise.all(sources.filter(isFollowed).map(start));
   };
   const read = merge ? mergeByTime(sources.map(readOf), follow) : inTurn;
 

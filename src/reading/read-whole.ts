@@ -1,4 +1,4 @@
-import { familyOf } from "../archives/log-family.js";
+import { filesOf } from "../archives/log-family.js";
 import { type Chunks, LogFile, openArchive, unzipped } from "../archives/log-file.js";
 import { archivesBetween } from "../archives/open-archives.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
@@ -22,8 +22,8 @@ export async function readWhole(
   parser: WaitingParser,
   signal: AbortSignal,
 ): Promise<void> {
-  const family = familyOf(path);
-  const hasEarlier = (archives || family.live !== path) && family.archives.length > 0;
+  const family = filesOf(path, archives);
+  const hasEarlier = family.archives.length > 0;
   const read = (file: LogFile, chunks: Chunks): Promise<void> =>
     readStream(`readLogs(${file.path})`, chunks, parser, signal);
   // It is opened first, since it may be rotated while the archives are read.

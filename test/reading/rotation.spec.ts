@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { dirname, join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
 import { expect } from "chai";
 import { flush, toRollingFile } from "rxlog";
@@ -15,6 +16,7 @@ import {
   start,
   systemProgram,
   temporaryPath,
+  until,
 } from "../support/index.js";
 import { fileOf, follow, line, lines, messagesOf, read } from "./support.js";
 
@@ -30,10 +32,7 @@ describe("reading beside logrotate", () => {
     fs.writeFileSync(`${path}-20200101`, lines("a"));
     rotator(this, path, "dateext", "compress", "create")();
     fs.appendFileSync(path, lines("c"));
-    const glob = fs
-      .readdirSync(dirname(path))
-      .filter((name) => name.startsWith("app"))
-      .map((name) => join(dirname(path), name));
+    const glob = globOf(path);
     for (const [source, archives] of [
       [path, true],
       [glob, true],
@@ -321,5 +320,153 @@ describe("reading a log with archives", () => {
     const { stdout, stderr } = await start("sh", ["-c", 'ulimit -n 400; exec "$0" "$1"', process.execPath, reader])
       .done;
     expect({ stdout, stderr }).to.deep.equal({ stdout: range(601).join("\n") + "\n", stderr: "" });
+  });
+});
+
+const globOf = (path) =>
+  fs
+    .readdirSync(dirname(path))
+    .filter((name) => name.startsWith("app"))
+    .map((name) => join(dirname(path), name));
+
+describe("a list of files beside a rotation", () => {
+  async function readRotating(test, directive, list, options = {}) {
+    const path = fileOf(lines("a"));
+    const rotate = rotator(test, path, directive);
+    const write = (message) => (rotate(), fs.appendFileSync(path, lines(message)));
+    ["b", "c"].forEach(write);
+    const events = readLogs(list(path), options).pipe(tap(({ message }) => message === "a" && write("")));
+    return messagesOf(await lastValueFrom(events.pipe(toArray()))).trim();
+  }
+
+  for (const directive of ["create", "copytruncate"]) {
+    it(`is read whole if it is all of a log, with ${directive}`, async function () {
+      expect([await readRotating(this, directive, globOf), failures()]).to.deep.equal(["a b c", []]);
+    });
+
+    it(`says so if a file was rotated before its turn, with ${directive}`, async function () {
+      expect(await readRotating(this, directive, (path) => [`${path}.2`, path])).to.equal("a");
+      expect(failures().join()).to.include("rotated while others were read");
+    });
+  }
+
+  it("does not say so where the archives are read too", async function () {
+    const got = await readRotating(this, "create", (path) => [fileOf(lines("x", "a")), path], { archives: true });
+    expect([got, failures()]).to.deep.equal(["x a a b c", []]);
+  });
+
+  it("keeps each file's name in a merge", async () => {
+    const path = fileOf(line("b", 2));
+    fs.writeFileSync(`${path}.1`, line("a", 1));
+    expect((await read(globOf(path), { merge: true })).map(({ fields }) => fields.file)).to.deep.equal([
+      `${path}.1`,
+      path,
+    ]);
+  });
+
+  for (const options of [{}, { archives: true }, { merge: true }])
+    it(`does not list the folder for each file, with ${JSON.stringify(options)}`, async () => {
+      const path = fileOf(line(100, 100));
+      for (const n of range(100)) fs.writeFileSync(`${path}.${100 - n}`, line(n, n));
+      let listings = 0;
+      injectFault("readdirSync", (real, ...args) => (listings++, real(...args)));
+      expect(messagesOf(await read(globOf(path), options))).to.equal(range(101).join(" "));
+      expect(listings).to.be.below(50);
+    });
+});
+
+describe("logrotate's other names", () => {
+  for (const directives of [
+    ["dateext", "dateformat .%Y%m%d"],
+    ["dateext", "dateformat _%Y-%m-%d"],
+    ["start 0"],
+    ["start 0", "compress"],
+  ])
+    it(`are found with ${directives.join(" and ")}`, async function () {
+      const path = fileOf(lines("a"));
+      rotator(this, path, "create", ...directives)();
+      fs.appendFileSync(path, lines("b"));
+      expect(messagesOf(await read(path, { archives: true }))).to.equal("a b");
+      expect(messagesOf(await read(globOf(path).reverse()))).to.equal("a b");
+    });
+});
+
+describe("a follower that falls behind", () => {
+  const stall = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1100);
+
+  function followBehind(test, directives, messages, wait = () => {}) {
+    const path = fileOf(lines("a"));
+    fs.mkdirSync(join(dirname(path), "old"));
+    const rotate = rotator(test, path, "create", ...directives);
+    return follow(path, {}, ({ message }) => {
+      if (message !== "a") return;
+      for (const each of messages) (rotate(), fs.appendFileSync(path, lines(each)));
+      wait();
+    });
+  }
+
+  it("says so when retention has overtaken it", async function () {
+    await followBehind(this, ["rotate 1"], ["b", "c", "d"]).sees("a c d");
+    expect(failures().join()).to.include("deleted or moved away");
+  });
+
+  it("says so when the archives are in another folder", async function () {
+    await followBehind(this, ["olddir old"], ["b", "c"], stall).sees("a c");
+    expect(failures().join()).to.include("deleted or moved away");
+  });
+
+  it("says nothing while the file that it read last is among the archives", async function () {
+    await followBehind(this, ["compress"], ["b", "c"], stall).sees("a b c");
+    expect(failures()).to.be.empty;
+  });
+
+  it("says nothing of a log without archives that it keeps up with", async function () {
+    const path = fileOf(lines("a"));
+    const { sees } = follow(path);
+    await sees("a");
+    await pause(1200);
+    fs.renameSync(fileOf(lines("b")), path);
+    await sees("a b");
+    expect(failures()).to.be.empty;
+  });
+});
+
+describe("a writer that does not append", () => {
+  it("is followed across copytruncate, with one warning", async function () {
+    const path = fileOf("");
+    const [rotate, descriptor] = [rotator(this, path, "copytruncate"), fs.openSync(path, "w")];
+    let count = 0;
+    const write = (more) => range(more).forEach(() => fs.writeSync(descriptor, line(count++)));
+    write(100);
+    const { sees } = follow(path);
+    for (let round = 0; round < 3; round++) {
+      await sees(range(count).join(" "));
+      write(2);
+      rotate();
+      write(2);
+    }
+    fs.closeSync(descriptor);
+    await sees(range(count).join(" "));
+    expect(failures().map(({ message }) => message.slice(0, 26))).to.deep.equal(["its writer does not append"]);
+  });
+
+  it("has its first line read after more NULs than a line may hold", async () => {
+    const path = fileOf("");
+    fs.truncateSync(path, 20e6);
+    fs.appendFileSync(path, lines("a"));
+    expect(messagesOf(await read(path))).to.equal("a");
+  });
+});
+
+describe("following an empty file", () => {
+  it("stops listing the folder until the file is touched", async function () {
+    const path = fileOf("");
+    const [rotate, { sees }] = [rotator(this, path, "copytruncate"), follow(path)];
+    let lastListing = performance.now();
+    injectFault("readdirSync", (real, ...args) => ((lastListing = performance.now()), real(...args)));
+    await until(() => performance.now() - lastListing > 1000);
+    fs.appendFileSync(path, lines("a"));
+    rotate();
+    await sees("a");
   });
 });
