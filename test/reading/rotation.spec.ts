@@ -350,6 +350,11 @@ describe("a list of files beside a rotation", () => {
     });
   }
 
+  it("says so if another file of the same size has taken a name", async function () {
+    expect(await readRotating(this, "create", (path) => [`${path}.2`, `${path}.1`])).to.equal("a c");
+    expect(failures().join()).to.include("rotated while others were read");
+  });
+
   it("does not say so where the archives are read too", async function () {
     const got = await readRotating(this, "create", (path) => [fileOf(lines("x", "a")), path], { archives: true });
     expect([got, failures()]).to.deep.equal(["x a a b c", []]);
