@@ -5,7 +5,7 @@ import { ifAllowed } from "../runtime/if-allowed.js";
 import { aTimePattern } from "../time/strftime.js";
 import { LOCAL } from "../time/zone.js";
 import { type ArchiveStyle, fixedNaming, STYLES } from "./fixed-naming.js";
-import { openIfPresent } from "./log-file.js";
+import { headsAgree, openIfPresent } from "./log-file.js";
 import { type Archive, compareOrder, GZIP, namesIn } from "./naming.js";
 import { isTimed, resolvePattern, timedNaming } from "./timed-naming.js";
 
@@ -83,5 +83,5 @@ function startAlike(...paths: [string, string]): boolean {
       file?.close();
     }
   }) as [Buffer, Buffer];
-  return first.subarray(0, second.length).equals(second.subarray(0, first.length));
+  return headsAgree(first, second);
 }

@@ -16,6 +16,7 @@ const readAsync = promisify(fs.read);
 /** How much of its start tells one log file from another, compressed or not. */
 const HEAD = 2048;
 
+/** How many of the bytes that were read last are kept, to see whether they are still there. */
 const LAST = 64;
 
 export type Chunks = AsyncIterable<Uint8Array | string>;
@@ -136,6 +137,11 @@ export class LogFile {
   private read(length: number): Buffer {
     return readRange(this.descriptor, 0, length);
   }
+}
+
+/** Whether one head goes on as the other, since a file may have grown between two looks. An empty one always does. */
+export function headsAgree(first: Buffer, second: Buffer): boolean {
+  return first.subarray(0, second.length).equals(second.subarray(0, first.length));
 }
 
 /** Opens a log file, unless rotation or retention has just taken it away. */

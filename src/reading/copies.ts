@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { isSameFile, statIfPresent } from "../archives/descriptors.js";
 import { filesOf } from "../archives/log-family.js";
-import { type Chunks, type LogFile, unzipped } from "../archives/log-file.js";
+import { type Chunks, headsAgree, type LogFile, unzipped } from "../archives/log-file.js";
 import { archiveThat, closeAll, hasLines, openTogether } from "../archives/open-archives.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import { realNow } from "../runtime/real-timers.js";
@@ -50,7 +50,7 @@ export class Copies {
   /** The whole copies, oldest first, that come before what the file held when reading was started. */
   *unseen(): Generator<Chunks> {
     if (!this.isSearchDue()) return;
-    const isKnown = archiveThat((archive) => startAlike(archive.head(), this.known));
+    const isKnown = archiveThat((archive) => startsWithSameLines(archive, this.known));
     const copies = openTogether(this.path, (archives) =>
       archives.slice(archives.findLastIndex(isKnown) + 1).filter(hasLines),
     );
@@ -59,7 +59,7 @@ export class Copies {
       if (copies.length === 0 || !isSameFile(statIfPresent(filesOf(this.path).live), this.file.stats)) return;
       // A copy of what the file still holds may be unfinished.
       const held = this.file.head();
-      const own = copies.findIndex((copy) => this.file.startedAs(copy) || startAlike(copy.head(), held));
+      const own = copies.findIndex((copy) => this.file.startedAs(copy) || startsWithSameLines(copy, held));
       for (const copy of copies.slice(0, own < 0 ? undefined : own)) {
         this.known = copy.head();
         yield unzipped(copy.unread());
@@ -91,10 +91,9 @@ export class Copies {
   }
 }
 
-/** Whether one start goes on as the other, since a file may have grown between two looks. */
-function startAlike(first: Buffer, second: Buffer): boolean {
-  const length = Math.min(first.length, second.length);
-  return length > 0 && first.subarray(0, length).equals(second.subarray(0, length));
+function startsWithSameLines(archive: LogFile, head: Buffer): boolean {
+  const own = archive.head();
+  return own.length > 0 && head.length > 0 && headsAgree(own, head);
 }
 
 async function* after(offset: number, chunks: Chunks): Chunks {

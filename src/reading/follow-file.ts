@@ -64,12 +64,12 @@ export async function followFile(
     if (tail === undefined && withArchives) await catchUp(undefined, file);
     while (!signal.aborted) {
       await readRenamed(false);
-      if (file.wasTruncated()) {
+      const wasEmptied = file.wasTruncated();
+      if (wasEmptied) {
         await read(copies.rest());
         await parser.end();
-        file.startAt(0);
       }
-      if (file.position === 0) {
+      if (wasEmptied || file.position === 0) {
         file.startAt(0);
         for (const copy of copies.unseen()) await read(copy).then(() => parser.end());
       }

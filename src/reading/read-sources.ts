@@ -111,8 +111,11 @@ export function readSources(given: readonly unknown[], options: ReadOptions, hin
   /** Of one log's files only the last is still written to. Files of different logs are followed side by side. */
   const inTurn: Read = async (deliver, signal) => {
     // With its archives, a log is whole however it is rotated.
-    const checks = new Map(archives ? [] : paths.map((path) => [path as unknown, rotationCheck(path)]));
-    const start = (source: string | Chunks): Promise<void> => (checks.get(source)?.(), readOf(source)(deliver, signal));
+    const checks = new Map(archives ? [] : paths.map((path) => [path, rotationCheck(path)]));
+    const start = (source: string | Chunks): Promise<void> => {
+      if (!isStream(source)) checks.get(source)?.();
+      return readOf(source)(deliver, signal);
+    };
     for (const source of sources) if (!isFollowed(source) && !signal.aborted) await start(source);
     if (!signal.aborted) await Promise.all(sources.filter(isFollowed).map(start));
   };

@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { dirname } from "node:path";
 import { expect } from "chai";
@@ -15,10 +14,10 @@ import {
   readLines,
   runProgram,
   systemError,
-  systemProgram,
   temporaryPath,
   until,
 } from "../support/index.js";
+import { rotator } from "../support/logrotate.js";
 
 describe("a file sink", () => {
   it("writes the exact bytes through writes that take 1 to 7 of them", async () => {
@@ -62,9 +61,7 @@ describe("a file sink", () => {
   });
 
   const logrotate = (directive) => (path, test) => {
-    const config = `${path}.conf`;
-    fs.writeFileSync(config, `${path} {\nrotate 1\n${directive}\n}\n`);
-    execFileSync(systemProgram(test, "logrotate"), ["--force", "--state", `${path}.state`, config], { stdio: "pipe" });
+    rotator(test, path, "rotate 1", directive)();
     expect(numbersOf(readLines(`${path}.1`))).to.deep.equal([0]);
   };
   const meddling = {

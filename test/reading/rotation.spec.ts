@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import fs from "node:fs";
 import { dirname, join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
@@ -7,24 +6,26 @@ import { expect } from "chai";
 import { flush, toRollingFile } from "rxlog";
 import { readLogs } from "rxlog/sources";
 import { lastValueFrom, tap, toArray } from "rxjs";
-import {
-  failures,
-  injectFault,
-  pipeline,
-  program,
-  range,
-  start,
-  systemProgram,
-  temporaryPath,
-  until,
-} from "../support/index.js";
+import { failures, injectFault, pipeline, program, range, start, temporaryPath, until } from "../support/index.js";
+import { rotator } from "../support/logrotate.js";
 import { fileOf, follow, line, lines, messagesOf, read } from "./support.js";
 
-function rotator(test, path, ...directives) {
-  const [program, config] = [systemProgram(test, "logrotate"), join(dirname(path), "config")];
-  fs.writeFileSync(config, `"${path}" {\n${["rotate 5", ...directives].join("\n")}\n}\n`, { mode: 0o644 });
-  return () => execFileSync(program, ["--force", "--state", `${config}.state`, config]);
+/** Rotates, and after each rotation writes a line. */
+function writer(test, path, ...directives) {
+  const rotate = rotator(test, path, "rotate 20", ...directives);
+  return (...messages) => {
+    for (const message of messages) {
+      rotate();
+      fs.appendFileSync(path, lines(message));
+    }
+  };
 }
+
+const globOf = (path) =>
+  fs
+    .readdirSync(dirname(path))
+    .filter((name) => name.startsWith("app"))
+    .map((name) => join(dirname(path), name));
 
 describe("reading beside logrotate", () => {
   it("reads dated archives, each once although a glob lists them too", async function () {
@@ -95,17 +96,6 @@ describe("a rotation in the middle of a read", () => {
   const on = (message, act) => (event) => event.message === message && act();
   const readWith = async (path, options, onEvent) =>
     messagesOf(await lastValueFrom(readLogs(path, options).pipe(tap(onEvent), toArray())));
-
-  /** Rotates, and after each rotation writes a line. */
-  function writer(test, path, ...directives) {
-    const rotate = rotator(test, path, "rotate 20", ...directives);
-    return (...messages) => {
-      for (const message of messages) {
-        rotate();
-        fs.appendFileSync(path, lines(message));
-      }
-    };
-  }
 
   for (const directives of [["copytruncate"], ["copytruncate", "compress"], ["create"], ["create", "compress"]]) {
     for (const moment of ["a", "b", "c", "d"])
@@ -323,18 +313,11 @@ describe("reading a log with archives", () => {
   });
 });
 
-const globOf = (path) =>
-  fs
-    .readdirSync(dirname(path))
-    .filter((name) => name.startsWith("app"))
-    .map((name) => join(dirname(path), name));
-
 describe("a list of files beside a rotation", () => {
   async function readRotating(test, directive, list, options = {}) {
     const path = fileOf(lines("a"));
-    const rotate = rotator(test, path, directive);
-    const write = (message) => (rotate(), fs.appendFileSync(path, lines(message)));
-    ["b", "c"].forEach(write);
+    const write = writer(test, path, directive);
+    write("b", "c");
     const events = readLogs(list(path), options).pipe(tap(({ message }) => message === "a" && write("")));
     return messagesOf(await lastValueFrom(events.pipe(toArray()))).trim();
   }
@@ -402,10 +385,10 @@ describe("a follower that falls behind", () => {
   function followBehind(test, directives, messages, wait = () => {}) {
     const path = fileOf(lines("a"));
     fs.mkdirSync(join(dirname(path), "old"));
-    const rotate = rotator(test, path, "create", ...directives);
+    const write = writer(test, path, "create", ...directives);
     return follow(path, {}, ({ message }) => {
       if (message !== "a") return;
-      for (const each of messages) (rotate(), fs.appendFileSync(path, lines(each)));
+      write(...messages);
       wait();
     });
   }
