@@ -1,7 +1,7 @@
 import { identity, type OperatorFunction } from "rxjs";
 import type { Format, LogEvent } from "../index.js";
 import { type Needs, needsOf } from "../src/formats/pattern/pattern.js";
-import { chain } from "../src/lifecycle/chain.js";
+import { chain } from "../src/runtime/chain.js";
 import { isTransparent } from "../src/loggers/level-gate.js";
 import { ifAllowed } from "../src/runtime/if-allowed.js";
 import { messageOf } from "../src/runtime/message-of.js";

@@ -3,7 +3,7 @@ import { Subscription } from "rxjs";
 import { log, type Logger } from "../index.js";
 import { aPath } from "../sinks/file/file-options.js";
 import { reportFailure } from "../src/diagnostics/diagnostics.js";
-import { inTurn } from "../src/lifecycle/turn.js";
+import { afterDispatch } from "../src/lifecycle/dispatcher.js";
 import { aLogger } from "../src/loggers/node-of.js";
 import { optionsOf, readOptions, readValue } from "../src/options/read-options.js";
 import { aBoolean, anObject, aString, listOf, type Rule } from "../src/options/rule.js";
@@ -76,11 +76,11 @@ export function configure<Parts extends OwnParts = Record<never, never>>(
     started: Date.now(),
     folder: ifAllowed(() => process.cwd()),
   };
-  const subscription = new Subscription(() => inTurn(() => running.stop()));
+  const subscription = new Subscription(() => afterDispatch(() => running.stop()));
   let current: Loaded;
   const reload = (): void => {
     const loaded = (current = load(source, settings));
-    inTurn(() => running.apply(loaded));
+    afterDispatch(() => running.apply(loaded));
   };
 
   const version = "file" in source ? versionOf(source.file) : "";

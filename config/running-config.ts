@@ -35,7 +35,7 @@ export class RunningConfig {
     this.fallback = heard ? [] : [CONSOLE];
   }
 
-  /** Must run in its turn, so that each event meets either the old pipelines or the new. */
+  /** Must run between two events, so that each event meets either the old pipelines or the new. */
   apply(loaded: Loaded): void {
     const { pipelines = loaded.isLevelsOnly ? this.fallback.map((each) => this.whileAlone(each)) : this.fallback } =
       loaded;

@@ -67,14 +67,14 @@ export function backpressure<T, R = never>(
         job.cancel = () => subscription.unsubscribe();
         if (!job.work.isOpen) job.cancel();
       });
-      frame.lingers = false;
+      frame.keepsProcessAlive = false;
       return {
         next(item) {
           if (queue.push(item) || overflow !== "error") return;
           const limit = queue.count + countOf(item) > capacity ? `${capacity} events` : "maxBytes of events";
           output.error(new Error(`${name}: more than ${limit} are waiting`));
         },
-        teardown: () => queue.faults.lost(queue.discard({ patient: true })),
+        teardown: () => queue.faults.lost(queue.discard({ letJobsFinish: true })),
       };
     },
     { durable: true },

@@ -4,7 +4,7 @@ import { aLevel, ERROR, INFO, type LevelName } from "../src/events/level.js";
 import type { Acceptable, LogEvent } from "../src/events/log-event.js";
 import { Ring } from "../src/events/ring.js";
 import { operate } from "../src/lifecycle/operate.js";
-import { forEachSurely } from "../src/lifecycle/turn.js";
+import { forEachDespiteExit } from "../src/lifecycle/dispatcher.js";
 import { readOptions, readValue } from "../src/options/read-options.js";
 import { aCount } from "../src/options/rule.js";
 import { severityJudge } from "./keys/batch-advice.js";
@@ -46,7 +46,7 @@ export function backtrace<T extends Acceptable = LogEvent>(
         const itsKey = fate === "pass" ? NO_KEY : keyOf(event);
         if (itsKey === NO_KEY) return output.next(event);
         if (fate === "trigger")
-          return forEachSurely([...(trails.take(itsKey)?.drain() ?? []), event], (each) => output.next(each));
+          return forEachDespiteExit([...(trails.take(itsKey)?.drain() ?? []), event], (each) => output.next(each));
         const trail = trails.get(itsKey);
         if (trail.size === size) trail.shift();
         trail.push(event);

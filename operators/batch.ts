@@ -45,17 +45,17 @@ export function batch<T>(options: BatchOptions): OperatorFunction<T, T[]> {
       count = 0;
       return items;
     };
-    const release = (): void => (held.length > 0 ? output.next(take()) : undefined);
-    frame.hold({ release, discard: () => countOf(take()) });
+    const flush = (): void => (held.length > 0 ? output.next(take()) : undefined);
+    frame.addBuffer({ flush, discard: () => countOf(take()) });
 
     return {
       next(item) {
         held.push(item);
         count += countOf(item) || 1;
-        if (count >= size) return release();
+        if (count >= size) return flush();
         if (time === undefined) return;
-        if (held.length > 1) return scheduler.now() > overdue ? release() : undefined;
-        cancelTimer = schedule(frame, scheduler, time, release);
+        if (held.length > 1) return scheduler.now() > overdue ? flush() : undefined;
+        cancelTimer = schedule(frame, scheduler, time, flush);
         overdue = scheduler.now() + time + TIMER_GRACE;
       },
     };

@@ -47,7 +47,7 @@ export function collapseRepeats(options: CollapseOptions = {}): MonoTypeOperator
     const repeats = new HeldBack(frame, output, scheduler, describe);
     let lastKey: unknown = NO_KEY;
     let lastSeen = 0;
-    frame.hold({ release: () => repeats.tell(), discard: () => repeats.forget() });
+    frame.addBuffer({ flush: () => repeats.tell(), discard: () => repeats.forget() });
     return {
       next(event) {
         const itsKey = keyOf(event);

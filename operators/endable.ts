@@ -1,5 +1,5 @@
 import { type MonoTypeOperatorFunction, Observable } from "rxjs";
-import { originOf, setOrigin } from "../src/lifecycle/origin.js";
+import { originOf, setOrigin } from "../src/lifecycle/pipeline.js";
 import { gateOf, markTransparent, setGate } from "../src/loggers/level-gate.js";
 
 /**

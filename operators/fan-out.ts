@@ -1,7 +1,7 @@
 import type { MonoTypeOperatorFunction, OperatorFunction } from "rxjs";
 import { Branch } from "../src/lifecycle/branch.js";
 import { operate } from "../src/lifecycle/operate.js";
-import { forEachSurely } from "../src/lifecycle/turn.js";
+import { forEachDespiteExit } from "../src/lifecycle/dispatcher.js";
 import { readValue } from "../src/options/read-options.js";
 import { aFunction, listOf } from "../src/options/rule.js";
 
@@ -25,7 +25,7 @@ export function fanOut<T>(...branches: OperatorFunction<T, unknown>[]): MonoType
       const live = branches.map((branch) => new Branch(frame, branch)).map((branch) => branch.start());
       const receivers = [...live, output];
       return {
-        next: (item) => forEachSurely(receivers, (receiver) => receiver.next(item)),
+        next: (item) => forEachDespiteExit(receivers, (receiver) => receiver.next(item)),
         close: () => live.forEach((branch) => branch.complete()),
         teardown: () => live.forEach((branch) => branch.unsubscribe()),
       };

@@ -43,8 +43,8 @@ export function rateLimit(limit: number, options: RateLimitOptions = {}): MonoTy
       maxKeys,
       ({ heldBack }) => heldBack.tell(),
     );
-    frame.hold({
-      release: () => windows.values().forEach(({ heldBack }) => heldBack.tell()),
+    frame.addBuffer({
+      flush: () => windows.values().forEach(({ heldBack }) => heldBack.tell()),
       discard: () => windows.values().reduce((sum, { heldBack }) => sum + heldBack.forget(), 0),
     });
     return {

@@ -2,7 +2,7 @@ import type { Observable, OperatorFunction } from "rxjs";
 import { Branch } from "../src/lifecycle/branch.js";
 import { reportFailure } from "../src/diagnostics/diagnostics.js";
 import { operate } from "../src/lifecycle/operate.js";
-import { inTurn } from "../src/lifecycle/turn.js";
+import { afterDispatch } from "../src/lifecycle/dispatcher.js";
 import { readValue } from "../src/options/read-options.js";
 import { aFunction, anObservable } from "../src/options/rule.js";
 import { Queue } from "../src/queue/queue.js";
@@ -64,7 +64,7 @@ export function switchPipeline<Settings, T, R>(
         next(settings) {
           const run = (): void => frame.run(() => switchTo(settings));
           // A switch that an event sets off waits until that event has left the old operators.
-          if (current) inTurn(run);
+          if (current) afterDispatch(run);
           else run();
         },
         error: (error: unknown) => reportFailure(NAME, error),

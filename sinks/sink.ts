@@ -3,13 +3,13 @@ import { FaultReporter } from "../src/diagnostics/fault-reporter.js";
 import type { Acceptable, LogEvent } from "../src/events/log-event.js";
 import type { Frame } from "../src/lifecycle/frame.js";
 import { operate } from "../src/lifecycle/operate.js";
-import { forEachSurely, whenInterrupted } from "../src/lifecycle/turn.js";
+import { forEachDespiteExit, onExitDuringDispatch } from "../src/lifecycle/dispatcher.js";
 
-/** A destination while it is open. What it keeps or waits for, it tells its frame. */
+/** A destination while it is open. It declares its buffers and its asynchronous work to its frame. */
 export interface Outlet {
   /** Takes an event. If it throws, that is reported, the event is counted as dropped, and the pipeline goes on. */
   write(event: LogEvent): void;
-  /** No more events will come, and its stores have been released. */
+  /** No more events will come, and its buffers have been flushed. */
   close?(): void;
 }
 
@@ -30,7 +30,7 @@ export function sink<T extends Acceptable>(name: string, open: (frame: Frame) =>
       // An outlet that could not be opened is tried again with each event.
       const writeOne = (event: LogEvent): void => (outlet ??= tryOpening(1))?.write(event);
       const write = (item: Acceptable): void =>
-        Array.isArray(item) ? forEachSurely(item, write) : frame.take(writeOne, item as LogEvent);
+        Array.isArray(item) ? forEachDespiteExit(item, write) : frame.handle(writeOne, item as LogEvent);
       let inHand: T | undefined;
       return {
         next(item) {
@@ -39,13 +39,13 @@ export function sink<T extends Acceptable>(name: string, open: (frame: Frame) =>
             if (Array.isArray(item)) write(item);
             else writeOne(item as LogEvent);
           } catch (error) {
-            frame.lose(error, item);
+            frame.reportLoss(error, item);
           }
           inHand = undefined;
           output.next(item);
         },
         // A destination may end the process. The sinks behind it are still owed the event.
-        teardown: whenInterrupted(() => {
+        teardown: onExitDuringDispatch(() => {
           const item = inHand;
           inHand = undefined;
           if (item) output.next(item);

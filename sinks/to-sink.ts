@@ -40,13 +40,13 @@ const aDestination = withMethods<Destination>("an object with a write method, an
 /** Calls a destination one step at a time, behind a bounded queue. */
 function destinationOutlet(frame: Frame, destination: Destination, bounds: Bounds): Outlet {
   const queue = new Queue<LogEvent>(frame, bounds, ([event], job) => job.follow(destination.write(event!)));
-  const flush = (): unknown => destination.flush?.();
+  const flushDestination = (): unknown => destination.flush?.();
   let unflushed = false;
 
-  frame.lingers = false;
-  frame.hold({
-    release() {
-      if (unflushed) queue.afterwards(flush);
+  frame.keepsProcessAlive = false;
+  frame.addBuffer({
+    flush() {
+      if (unflushed) queue.pushTask(flushDestination);
       unflushed = false;
     },
   });
@@ -55,6 +55,6 @@ function destinationOutlet(frame: Frame, destination: Destination, bounds: Bound
       unflushed = true;
       queue.push(event);
     },
-    close: () => queue.afterwards(() => destination.close?.()),
+    close: () => queue.pushTask(() => destination.close?.()),
   };
 }

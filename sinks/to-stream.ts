@@ -83,8 +83,8 @@ function streamOutlet(frame: Frame, writable: NodeJS.WritableStream, format: For
     else writable.off("error", onError);
   }
 
-  frame.lingers = false;
-  frame.hold({
+  frame.keepsProcessAlive = false;
+  frame.addBuffer({
     // A stream that holds no bytes has written them, and only its callbacks are still to come.
     block() {
       const { writableLength, errored, destroyed } = writable as Partial<Writable>;
@@ -92,5 +92,5 @@ function streamOutlet(frame: Frame, writable: NodeJS.WritableStream, format: For
     },
   });
   writable.on("drain", resume).on("error", onError).on("close", onClose);
-  return { write: (event) => void queue.push(event), close: () => queue.afterwards(stopListening) };
+  return { write: (event) => void queue.push(event), close: () => queue.pushTask(stopListening) };
 }

@@ -1,7 +1,7 @@
 import { getHeapStatistics } from "node:v8";
 import { LEVELS, rankOf } from "../../src/events/level.js";
 import type { LogEvent } from "../../src/events/log-event.js";
-import { sizeOf } from "../../src/queue/size-of.js";
+import { sizeOf } from "../../src/capture/size-of.js";
 import { messageShape } from "./message-shape.js";
 import { KINDS } from "./protocol.js";
 

@@ -12,7 +12,7 @@ import { endable } from "../../operators/endable.js";
 import { singleton } from "../../operators/singleton.js";
 import { pageUrls } from "../../sinks/http/page-urls.js";
 import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
-import { chain } from "../../src/lifecycle/chain.js";
+import { chain } from "../../src/runtime/chain.js";
 import type { Logger } from "../../src/loggers/logger.js";
 import { readValue } from "../../src/options/read-options.js";
 import { aFunction, listOf } from "../../src/options/rule.js";

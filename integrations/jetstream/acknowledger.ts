@@ -1,5 +1,5 @@
 import { watchDrops } from "../../src/diagnostics/diagnostics.js";
-import { barrier } from "../../src/lifecycle/flush.js";
+import { flushAndWait } from "../../src/lifecycle/flush.js";
 import { membersIn, type Scope } from "../../src/lifecycle/registry.js";
 import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { afterRealDelay, MAX_DELAY } from "../../src/runtime/real-timers.js";
@@ -16,7 +16,7 @@ const LONGEST_DELAY = 60_000;
 const PARTING_DELAY = 500;
 
 /**
- * Acknowledges messages once a barrier over their sinks has passed. If one of those dropped anything meanwhile, nobody
+ * Acknowledges messages once their sinks have been flushed. If one of those dropped anything meanwhile, nobody
  * knows which event that was, so the whole group is handed back.
  */
 export class Acknowledger {
@@ -80,7 +80,7 @@ export class Acknowledger {
     this.group = [];
     this.cancelTimer?.();
     this.cancelTimer = undefined;
-    while ((await barrier(MAX_DELAY, this.scope)).length > 0);
+    while ((await flushAndWait(MAX_DELAY, this.scope)).length > 0);
     const handBack = (message: Message): void =>
       message.nak(Math.min(500 * 2 ** message.info.deliveryCount, LONGEST_DELAY));
     for (const message of group) this.answer(message, this.drops > dropsBeforeGroup ? handBack : () => message.ack());

@@ -4,7 +4,7 @@ import { singleton } from "../../operators/singleton.js";
 import { toConsole } from "../../sinks/console/to-console.js";
 import { reportFailure } from "../../src/diagnostics/diagnostics.js";
 import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
-import { chain } from "../../src/lifecycle/chain.js";
+import { chain } from "../../src/runtime/chain.js";
 import { exitBy } from "../../src/lifecycle/exit.js";
 import { flush } from "../../src/lifecycle/flush.js";
 import type { Logger } from "../../src/loggers/logger.js";

@@ -52,7 +52,7 @@ export class Gatherer {
     this.carriageReturn = options.lineEnd === "\r\n";
     this.every = Math.min(options.flush.every ?? MAX_RECORDS, MAX_RECORDS);
     this.level = Math.min(options.flush.level ?? FATAL, FATAL);
-    this.letGo = frame.hold({ release: this.flushNow });
+    this.letGo = frame.addBuffer({ flush: this.flushNow });
   }
 
   /** The bytes that it holds. */

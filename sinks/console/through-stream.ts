@@ -39,7 +39,7 @@ export function behindStream(
 
   // Held before the queue, which would count these as dropped. An ending worker hands its parent what the stream still
   // holds, but a main thread's stream forgets it.
-  frame.hold({
+  frame.addBuffer({
     discard() {
       const text = pipe?.busyStream() ? [...unconfirmed.values()].join("") : "";
       // What the stream was writing ends in mid-line.
@@ -49,7 +49,7 @@ export function behindStream(
     },
   });
 
-  const settings = { ...bounds, handsOver: true, countOf: ({ count }: Lines) => count };
+  const settings = { ...bounds, consumerQueues: true, countOf: ({ count }: Lines) => count };
   const queue = new Queue<Lines>(frame, settings, ([lines], job) => {
     unconfirmed.set(job, lines!.text);
     writeToStream(pipe?.busyStream() ?? streamOf(descriptor), lines!.text, (error) => {

@@ -39,7 +39,7 @@ export function withoutWaiting(frame: Frame, pipe: SharedPipe, bounds: Bounds): 
     sizeOf: ({ bytes }: Chunk) => bytes.length + CHUNK_SIZE,
   };
   const queue = new Queue<Chunk>(frame, settings, ([chunk], job) => attempt(chunk!, job, 1));
-  frame.hold({ block: () => retry?.() });
+  frame.addBuffer({ block: () => retry?.() });
   pipe.setBlocking(false);
 
   return (chunk) => {

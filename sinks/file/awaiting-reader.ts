@@ -18,7 +18,7 @@ export class AwaitingReader {
     private readonly tryOpening: () => unknown,
     private readonly onLost: (count: number) => void,
   ) {
-    this.letGo = frame.hold({ release: () => this.giveUp() });
+    this.letGo = frame.addBuffer({ flush: () => this.giveUp() });
   }
 
   add(chunk: Chunk): void {

@@ -28,7 +28,7 @@ export function processOutlet(frame: Frame, channel: ProcessChannel, bounds: Bou
   let gathering = false;
   let saidMore = false;
 
-  const queue = new Queue<string[]>(frame, { ...bounds, handsOver: true }, ([texts], job) => {
+  const queue = new Queue<string[]>(frame, { ...bounds, consumerQueues: true }, ([texts], job) => {
     let onSent = (error: Error | null): void => (error ? job.fail(error) : job.done());
     channel.send({ rxlog: 1, events: `[${texts!.join(",")}]`, more: (saidMore = gathering) }, (error) => onSent(error));
     if (!hasLeft()) return;
@@ -43,14 +43,14 @@ export function processOutlet(frame: Frame, channel: ProcessChannel, bounds: Bou
     if (texts.length > 0) queue.push(texts);
   }
 
-  function release(): void {
+  function flush(): void {
     gathering = false;
     send();
     if (saidMore) channel.send({ rxlog: 1, events: "[]" }, () => {});
     saidMore = false;
   }
 
-  frame.hold({ release });
+  frame.addBuffer({ flush });
   return {
     write(event) {
       const text = packEvent(event);
@@ -61,7 +61,7 @@ export function processOutlet(frame: Frame, channel: ProcessChannel, bounds: Bou
       } else if (!pace.ifQuiet(send)) {
         gathering = true;
         send();
-        void Promise.resolve().then(() => frame.run(release));
+        void Promise.resolve().then(() => frame.run(flush));
       }
     },
   };

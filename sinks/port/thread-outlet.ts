@@ -33,7 +33,7 @@ export function threadOutlet(frame: Frame, port: ThreadPort, bounds: Bounds): Ou
   let closed = hasEnded(port);
   let hasPosted = false;
 
-  const queue = new Queue<string>(frame, { ...bounds, handsOver: true }, ([text], job) => {
+  const queue = new Queue<string>(frame, { ...bounds, consumerQueues: true }, ([text], job) => {
     if (closed) throw new Error("the other side has ended");
     const upTo = taken && (taken[SENT]! + 1) | 0;
     port.postMessage({ rxlog: 1, events: `[${text}]`, taken, upTo });
@@ -48,7 +48,7 @@ export function threadOutlet(frame: Frame, port: ThreadPort, bounds: Bounds): Ou
   const giveUp = (): number =>
     closed && taken && port !== builtin("worker_threads")?.parentPort ? writeOff(taken) : 0;
 
-  function awaitReading(left = unread(), work = frame.begin()): void {
+  function awaitReading(left = unread(), work = frame.beginWork()): void {
     if (left === 0 || ending === "exit") return work.end(() => queue.faults.lost(giveUp()));
     afterRealDelay(READING_GRACE, () => awaitReading(unread() < left ? unread() : 0, work));
   }
@@ -60,14 +60,14 @@ export function threadOutlet(frame: Frame, port: ThreadPort, bounds: Bounds): Ou
 
   /** The other side may have ended already, with the news still to come. */
   function awaitNews(then?: () => void): void {
-    const work = frame.begin();
+    const work = frame.beginWork();
     if (unread() === 0) work.end(then);
     else afterRealDelay(NEWS_DELAY, () => work.end(() => ((closed ||= hasEnded(port)) && awaitReading(), then?.())));
   }
 
   port.on?.(ending, onClose);
-  frame.hold({
-    release() {
+  frame.addBuffer({
+    flush() {
       if (hasPosted) awaitNews();
       hasPosted = false;
     },

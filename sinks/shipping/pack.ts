@@ -1,6 +1,6 @@
 import type { LogEvent } from "../../src/events/log-event.js";
 import { encoderOf, textOf } from "../../src/formats/format.js";
-import { sizeOf } from "../../src/queue/size-of.js";
+import { sizeOf } from "../../src/capture/size-of.js";
 import type { Parcel, Transport } from "./transport.js";
 
 export type Pack = (event: LogEvent, serial: number) => Parcel;

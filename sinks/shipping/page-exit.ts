@@ -1,4 +1,4 @@
-import { releaseAll } from "../../src/lifecycle/registry.js";
+import { flushAll } from "../../src/lifecycle/registry.js";
 import { afterRealDelay } from "../../src/runtime/real-timers.js";
 
 let leaving = false;
@@ -35,6 +35,6 @@ export class PageExit {
     afterRealDelay(0, () => (leaving = false));
     for (const resolve of this.waiting) resolve();
     this.waiting.clear();
-    releaseAll();
+    flushAll();
   };
 }

@@ -1,9 +1,9 @@
 import type { Frame } from "../../src/lifecycle/frame.js";
-import { END_DEADLINE, releaseAll } from "../../src/lifecycle/registry.js";
+import { END_DEADLINE, flushAll } from "../../src/lifecycle/registry.js";
 import { DEFAULT_CAPACITY } from "../../src/queue/bounds.js";
 import type { Job } from "../../src/queue/job.js";
 import { Queue } from "../../src/queue/queue.js";
-import { sizeOf } from "../../src/queue/size-of.js";
+import { sizeOf } from "../../src/capture/size-of.js";
 import { afterRealDelay } from "../../src/runtime/real-timers.js";
 import type { Outlet } from "../sink.js";
 import { Courier } from "./courier.js";
@@ -63,19 +63,19 @@ export function queueOutlet(frame: Frame, transport: Transport, settings: Shippi
     cancelDeadline?.();
     cancelDeadline = afterRealDelay(courier.patience(END_DEADLINE), () => {
       queue.faults.failed(new Error("gave up waiting for the receiver"));
-      frame.abandon({ release: false });
+      frame.abandon({ flush: false });
     });
   }
 
-  frame.hold({ release: () => courier.backoff.hurry() });
+  frame.addBuffer({ flush: () => courier.backoff.hurry() });
   return {
     write(event) {
       queue.push(pack(event, serial++));
-      if (isPageLeaving()) void Promise.resolve().then(() => releaseAll());
+      if (isPageLeaving()) void Promise.resolve().then(() => flushAll());
     },
     close() {
       setDeadline();
-      queue.afterwards(() => {
+      queue.pushTask(() => {
         cancelDeadline?.();
         cancelDeadline = undefined;
         page.stop();

@@ -1,9 +1,8 @@
 import { FaultReporter } from "../../src/diagnostics/fault-reporter.js";
 import type { LogEvent } from "../../src/events/log-event.js";
 import { exit } from "../../src/lifecycle/exit.js";
-import type { Frame, Store } from "../../src/lifecycle/frame.js";
-import { noteProgress } from "../../src/lifecycle/progress.js";
-import type { Work } from "../../src/lifecycle/work.js";
+import type { EventBuffer, Frame, Work } from "../../src/lifecycle/frame.js";
+import { noteProgress } from "../../src/lifecycle/registry.js";
 import { afterRealDelay, realDate } from "../../src/runtime/real-timers.js";
 import { AUTO } from "../bytes/flush-policy.js";
 import { Gatherer } from "../bytes/gatherer.js";
@@ -24,7 +23,7 @@ const LAST_WAIT = 3000;
 const LAST_TRIES = 3;
 
 /** A network sink whose events wait in files. */
-export class SpoolOutlet implements Outlet, Store {
+export class SpoolOutlet implements Outlet, EventBuffer {
   private readonly spool: Spool;
   private readonly courier: Courier;
   private readonly gatherer: Gatherer;
@@ -58,7 +57,7 @@ export class SpoolOutlet implements Outlet, Store {
       this.isResting = false;
       frame.run(() => this.sender.wake(false));
     });
-    frame.hold(this);
+    frame.addBuffer(this);
     // The second look comes at once, to see the sinks that are subscribed right after this one.
     this.tend(0);
   }
@@ -67,7 +66,7 @@ export class SpoolOutlet implements Outlet, Store {
     this.gatherer.add(event);
   }
 
-  release(): void {
+  flush(): void {
     if (this.isResting) return;
     this.waiters.add();
     this.courier.backoff.hurry();
@@ -91,7 +90,7 @@ export class SpoolOutlet implements Outlet, Store {
   }
 
   close(): void {
-    this.closing = this.frame.begin();
+    this.closing = this.frame.beginWork();
     this.closedAt = realDate();
     this.windDown();
     this.settle();

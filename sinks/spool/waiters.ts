@@ -1,15 +1,14 @@
-import type { Frame } from "../../src/lifecycle/frame.js";
-import type { Work } from "../../src/lifecycle/work.js";
+import type { Frame, Work } from "../../src/lifecycle/frame.js";
 import type { Spool } from "./spool.js";
 import type { Stream } from "./stream.js";
 
-/** Through a long outage, later barriers share one wait. */
-const MOST = 64;
+/** Through a long outage, later flushes share one wait, so that they take bounded memory. */
+const MAX_WAITS = 64;
 
 /** The serial up to which each stream has to be confirmed. */
 type Goal = (readonly [Stream, number])[];
 
-/** Holds up barriers until what a spool had at their time has been delivered. No event is work of its own. */
+/** Makes each flush wait until the events that were in the spool at its start have been delivered. */
 export class Waiters {
   private readonly list: { readonly work: Work; goal: Goal }[] = [];
 
@@ -26,8 +25,8 @@ export class Waiters {
     const { streams, own } = this.spool;
     const goal: Goal = streams.map((stream) => [stream, stream === own ? own.end : Infinity]);
     if (isReached(goal)) return;
-    if (this.list.length >= MOST) this.list.at(-1)!.goal = goal;
-    else this.list.push({ work: this.frame.begin(), goal });
+    if (this.list.length >= MAX_WAITS) this.list.at(-1)!.goal = goal;
+    else this.list.push({ work: this.frame.beginWork(), goal });
   }
 
   check(): void {

@@ -4,7 +4,7 @@ import { shared } from "../runtime/shared.js";
 import { atExit, exit } from "../lifecycle/exit.js";
 import type { Diagnostic } from "./diagnostic.js";
 import { printDiagnostic } from "./print-diagnostic.js";
-import { exclusively } from "../lifecycle/turn.js";
+import { runExclusive } from "../lifecycle/dispatcher.js";
 import { Relay } from "../runtime/relay.js";
 
 /** Drops are summed, and told at most this often. */
@@ -22,7 +22,7 @@ const state = shared("diagnostics", () => ({
  * A full stack may have no room even to report a loss, so it is noted here, by a plain assignment, and told later.
  * While it is `suspected`, a call first checks that there is room.
  */
-export const cramped = shared("cramped", () => ({ suspected: false, lost: 0 }));
+export const stackOverflow = shared("cramped", () => ({ suspected: false, lost: 0 }));
 
 /**
  * What the pipelines could not do: events that were dropped, and writes or callbacks that failed.
@@ -33,7 +33,7 @@ export const cramped = shared("cramped", () => ({ suspected: false, lost: 0 }));
 export const diagnostics$: Observable<Diagnostic> = new Observable((subscriber) => state.subject.subscribe(subscriber));
 
 export function reportFailure(source: string, error: unknown): void {
-  cramped.suspected = true;
+  stackOverflow.suspected = true;
   emit({ kind: "failed", source, error });
 }
 
@@ -69,9 +69,9 @@ export function reportLoss(source: string, error: unknown, count: number): void 
 
 /** Tells of the drops that have been counted but not yet told. */
 export function emitDropCounts(): void {
-  if (cramped.lost > 0) {
-    const { lost } = cramped;
-    cramped.lost = 0;
+  if (stackOverflow.lost > 0) {
+    const { lost } = stackOverflow;
+    stackOverflow.lost = 0;
     reportLoss("logger", new RangeError("the call stack was too full to log"), lost);
   }
   if (state.drops.size === 0) return;
@@ -88,7 +88,7 @@ function emit(diagnostic: Diagnostic): void {
   if (state.emitting) return printDiagnostic(diagnostic);
   state.emitting = true;
   try {
-    exclusively(() => (state.subject.observed ? state.subject.next(diagnostic) : printDiagnostic(diagnostic)));
+    runExclusive(() => (state.subject.observed ? state.subject.next(diagnostic) : printDiagnostic(diagnostic)));
   } finally {
     state.emitting = false;
   }

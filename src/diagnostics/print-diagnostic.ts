@@ -3,7 +3,7 @@ import { afterRealDelay } from "../runtime/real-timers.js";
 import { shared } from "../runtime/shared.js";
 import type { Diagnostic } from "./diagnostic.js";
 import { atExit } from "../lifecycle/exit.js";
-import { exclusively } from "../lifecycle/turn.js";
+import { runExclusive } from "../lifecycle/dispatcher.js";
 
 const WINDOW = 10_000;
 const LINES_PER_WINDOW = 10;
@@ -37,7 +37,7 @@ function events(count: number): string {
 
 function print(line: string): void {
   try {
-    exclusively(() => console.error("%s", `rxlog: ${line.replace(/[\0-\x1f\x7f-\x9f]+/g, " ")}`));
+    runExclusive(() => console.error("%s", `rxlog: ${line.replace(/[\0-\x1f\x7f-\x9f]+/g, " ")}`));
   } catch {
     // There is nowhere left to tell.
   }

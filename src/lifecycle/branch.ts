@@ -1,22 +1,25 @@
 import { type Observable, type OperatorFunction, Subscription } from "rxjs";
 import { reportDropped, reportLoss } from "../diagnostics/diagnostics.js";
 import { countOf } from "../events/measure.js";
-import type { Frame } from "./frame.js";
-import { type Origin, setOrigin } from "./origin.js";
-import { inPipeline } from "./pipeline.js";
-import type { Work } from "./work.js";
 import { Relay } from "../runtime/relay.js";
+import type { Frame, Work } from "./frame.js";
+import { inPipeline, type Origin, setOrigin } from "./pipeline.js";
 
-/** Operators that are fed by hand and whose errors stay inside: after one, they start afresh with the next event. */
+/**
+ * Operators that a part feeds by hand, as `fanOut` and `via` do. An error stays inside the branch: it is reported, and
+ * the operators are subscribed again before the next event.
+ */
 export class Branch<T, R = unknown> implements Origin {
   stake = 0;
   private readonly input = new Relay<T>();
   private readonly output: Observable<R>;
   private subscription = Subscription.EMPTY;
+  /** What has to be subscribed again before the next event. */
   private readonly resumptions: ((ended: boolean) => void)[] = [];
-  /** Events that came while the operators were ending. They are lost if that turns out to be by an error. */
+  /** Events that came while the operators were ending. They count as dropped if that end turns out to be an error. */
   private missed = 0;
-  private letGo: (() => void) | undefined;
+  private removeMissedBuffer: (() => void) | undefined;
+  /** Set once the branch has been completed. */
   private draining: Work | undefined;
 
   /** Building the operators may throw. Nothing runs until `start`. */
@@ -26,29 +29,30 @@ export class Branch<T, R = unknown> implements Origin {
     private readonly onValue?: (value: R) => void,
   ) {
     this.output = operator(setOrigin(this.input, this));
-    frame.lingers = false;
+    frame.keepsProcessAlive = false;
   }
 
   start(): this {
     const { frame, onValue } = this;
     const next = (value: R): void =>
-      this.draining ? this.draining.run(() => onValue!(value)) : frame.take(onValue!, value);
+      this.draining ? this.draining.run(() => onValue!(value)) : frame.handle(onValue!, value);
     const error = (reason: unknown): void => {
       reportDropped(frame.name, this.takeMissed());
       this.recover(reason, (ended) => ended || this.start());
     };
-    const observer = { ...(onValue && { next }), error, complete: () => void this.takeMissed() };
+    const observer = { ...(onValue && { next }), error, complete: () => this.takeMissed() };
     this.subscription = inPipeline(() => this.output.subscribe(observer), frame.pipeline, this);
     return this;
   }
 
   next(item: T): void {
-    const count = (this.stake = countOf(item));
+    const count = countOf(item);
+    this.stake = count;
     if (this.resumptions.length > 0) for (const resume of this.resumptions.splice(0)) resume(false);
     if (this.input.observed) return this.input.next(item);
     if (this.subscription.closed || this.resumptions.length > 0) return;
     this.missed += count;
-    this.letGo ??= this.frame.hold({ discard: () => this.takeMissed() });
+    this.removeMissedBuffer ??= this.frame.addBuffer({ discard: () => this.takeMissed() });
   }
 
   recover(error: unknown, resume: (ended: boolean) => void): void {
@@ -59,10 +63,11 @@ export class Branch<T, R = unknown> implements Origin {
     else this.resumptions.push(resume);
   }
 
-  /** Lets the operators give up what they hold. That is work of the frame until they have ended. */
+  /** Completes the operators, so that they emit what they have buffered. The frame has open work until they have ended. */
   complete(done?: () => void): void {
     if (this.draining) return;
-    const work = (this.draining = this.frame.begin());
+    const work = this.frame.beginWork();
+    this.draining = work;
     for (const resume of this.resumptions.splice(0)) resume(true);
     this.input.complete();
     this.subscription.add(() => work.end(done));
@@ -74,8 +79,8 @@ export class Branch<T, R = unknown> implements Origin {
 
   private takeMissed(): number {
     const { missed } = this;
-    this.letGo?.();
-    this.letGo = undefined;
+    this.removeMissedBuffer?.();
+    this.removeMissedBuffer = undefined;
     this.missed = 0;
     return missed;
   }

@@ -1,16 +1,15 @@
 import type { Subscriber } from "rxjs";
 import { MAX_DELAY } from "../runtime/real-timers.js";
 import { currentPipeline, type Pipeline } from "./pipeline.js";
-import { noteProgress, waitUntil } from "./progress.js";
-import { membersIn, type Scope } from "./registry.js";
-import { turn } from "./turn.js";
+import { membersIn, noteProgress, type Scope, waitUntil } from "./registry.js";
+import { dispatcher } from "./dispatcher.js";
 
-/** More pipelines than this suggest that one is subscribed for each event. */
-const MANY = 64;
+/** Past this many pipelines, those that have ended are forgotten. A pipeline may be subscribed for each event. */
+const MAX_PIPELINES = 64;
 
 /**
- * The subscriber of a source that can wait. It knows the pipeline that subscribed, and those that events get to
- * through a Subject or a logger. Make it while being subscribed.
+ * The subscriber of a source that can pause, such as a file that is being read. It knows the pipeline that subscribed,
+ * and those that its events reach through a Subject or a logger. Create it inside the source's subscribe function.
  */
 export class Downstream<T> {
   private readonly pipelines = new Set<Pipeline>();
@@ -26,22 +25,22 @@ export class Downstream<T> {
   async emitAll(items: Iterable<T>, onEmit?: (item: T) => void): Promise<void> {
     const mayGoOn = (): boolean => this.subscriber.closed || !this.isFilling();
     for (const item of items) {
-      // A sink's own waits keep no process alive, so this one has to.
+      // A sink's timers keep no process alive, so this wait has to.
       while (!mayGoOn()) await waitUntil(mayGoOn, MAX_DELAY);
       if (this.subscriber.closed) return;
       onEmit?.(item);
       this.emit(item);
     }
-    if (this.pipelines.size > MANY) this.forgetEnded();
+    if (this.pipelines.size > MAX_PIPELINES) this.forgetEnded();
   }
 
   private emit(item: T): void {
-    const outer = turn.reached;
-    turn.reached = this.pipelines;
+    const outer = dispatcher.reached;
+    dispatcher.reached = this.pipelines;
     try {
       this.subscriber.next(item);
     } finally {
-      turn.reached = outer;
+      dispatcher.reached = outer;
     }
   }
 

@@ -1,36 +1,40 @@
 import { nodeProcess } from "../runtime/builtin.js";
 import { shared } from "../runtime/shared.js";
-import { takeOverTurn } from "./turn.js";
+import { finishDispatch } from "./dispatcher.js";
 
-/** The steps of an exit, in order. */
-const STAGES = ["drain", "report", "summary"] as const;
+/** The phases of an exit, in order. */
+const PHASES = ["drain", "report", "summary"] as const;
 
-type Stage = (typeof STAGES)[number];
+type Phase = (typeof PHASES)[number];
 
 export const exit = shared("exit 2", () => ({
-  /** Whether the process is about to end, so that no timer will fire and no I/O complete. */
+  /** Whether the process is about to end, so that no timer will fire and no I/O will complete. */
   begun: false,
-  /** Whether the last drain is over, so that whatever comes now must be written or counted at once. */
+  /** Whether the last drain is over, so that a later event must be written or counted at once. */
   drained: false,
-  tasks: new Map<() => void, Stage>(),
+  tasks: new Map<() => void, Phase>(),
   listener: runExitTasks,
 }));
 
-/** Runs a task when the process exits, and returns what cancels it. One listener serves all, and only while needed. */
-export function atExit(stage: Stage, task: () => void): () => void {
+/** Runs a task when the process exits, and returns a function that cancels it. All tasks share one `exit` listener. */
+export function atExit(phase: Phase, task: () => void): () => void {
+  // A key of its own, so that one function can be registered twice.
   const entry = (): void => task();
   if (exit.tasks.size === 0) {
-    // A listener that is added during the exit is never called.
+    // Node never calls a listener that is added during the exit.
     if ((nodeProcess as { _exiting?: boolean } | undefined)?._exiting) exit.begun = exit.drained = true;
     else nodeProcess?.on("exit", exit.listener);
   }
-  exit.tasks.set(entry, stage);
+  exit.tasks.set(entry, phase);
   return () => {
     if (exit.tasks.delete(entry) && exit.tasks.size === 0) nodeProcess?.off("exit", exit.listener);
   };
 }
 
-/** Does what the exit would, before an end that runs no listeners. A process that survives `end` goes on as before. */
+/**
+ * Runs the exit tasks, and then `end`, which ends the process without an `exit` event, as a signal does.
+ * A process that survives `end` logs on as before.
+ */
 export function exitBy(end: () => void): void {
   runExitTasks();
   end();
@@ -39,9 +43,9 @@ export function exitBy(end: () => void): void {
 
 function runExitTasks(): void {
   exit.begun = true;
-  takeOverTurn();
-  for (const stage of STAGES) {
-    for (const [task, itsStage] of exit.tasks) if (itsStage === stage) task();
+  finishDispatch();
+  for (const phase of PHASES) {
+    for (const [task, itsPhase] of exit.tasks) if (itsPhase === phase) task();
     exit.drained = true;
   }
 }

@@ -1,9 +1,8 @@
 import { emitDropCounts } from "../diagnostics/diagnostics.js";
 import { aDuration, type Duration } from "../options/quantities.js";
 import { readOptions } from "../options/read-options.js";
-import { waitUntil } from "./progress.js";
-import { type Member, membersIn, releaseAll, releaseUpTo, type Scope } from "./registry.js";
-import { inTurn, turn } from "./turn.js";
+import { afterDispatch, dispatcher } from "./dispatcher.js";
+import { flushAll, flushUpTo, type Member, membersIn, type Scope, waitUntil } from "./registry.js";
 
 export interface FlushOptions {
   /** How long to wait before rejecting. 10 seconds by default. */
@@ -20,28 +19,33 @@ const DEFAULT_TIMEOUT = 10_000;
  */
 export async function flush(options: FlushOptions = {}): Promise<void> {
   const timeout = readTimeout("flush", options);
-  requireDrained("flush", timeout, await barrier(timeout));
+  requireDrained("flush", timeout, await flushAndWait(timeout));
 }
 
 export function readTimeout(owner: string, options: FlushOptions): number {
   return readOptions(owner, options, { timeout: aDuration }).timeout ?? DEFAULT_TIMEOUT;
 }
 
-/** Ends the present era and waits for its work. Resolves with the members that still owe some when the time is up. */
-export async function barrier(timeout: number, scope: Scope = () => true): Promise<Member[]> {
+/** Begins a new era, and waits for the work of the earlier ones. Resolves with the members that have not finished in time. */
+export async function flushAndWait(timeout: number, scope: Scope = () => true): Promise<Member[]> {
   const era = await new Promise<number>((resolve) => {
-    inTurn(emitDropCounts);
-    inTurn(() => releaseAll(scope));
-    inTurn(() => resolve(turn.present++));
+    afterDispatch(emitDropCounts);
+    afterDispatch(() => flushAll(scope));
+    afterDispatch(() => resolve(dispatcher.present++));
   });
-  const owing = (): Member[] => membersIn((member) => member.owes(era) && scope(member));
-  await waitUntil(() => (releaseUpTo(era, scope), owing().length === 0), timeout);
-  const stuck = owing();
+  const unfinished = (): Member[] => membersIn((member) => member.owes(era) && scope(member));
+  const isDrained = (): boolean => {
+    // Work that has just ended may have passed its events on into another buffer.
+    flushUpTo(era, scope);
+    return unfinished().length === 0;
+  };
+  await waitUntil(isDrained, timeout);
+  const stuck = unfinished();
   emitDropCounts();
   return stuck;
 }
 
-export function requireDrained(owner: string, timeout: number, stuck: readonly Member[]): void {
+export function requireDrained(owner: string, timeout: number, stuck: readonly Pick<Member, "name">[]): void {
   const names = [...new Set(stuck.map(({ name }) => name))].join(", ");
   if (stuck.length > 0) throw new Error(`${owner}: still waiting for ${names} after ${timeout} ms`);
 }

@@ -1,42 +1,47 @@
-import { cramped, reportDropped, reportFailure, reportLoss } from "../diagnostics/diagnostics.js";
+import { reportDropped, reportFailure, reportLoss, stackOverflow } from "../diagnostics/diagnostics.js";
 import { countOf } from "../events/measure.js";
 import { afterRealDelay, MAX_DELAY } from "../runtime/real-timers.js";
+import type { Feeders } from "../runtime/rxjs-internals.js";
+import { afterDispatch, dispatcher, runExclusive, type Stamp } from "./dispatcher.js";
 import { exit } from "./exit.js";
-import type { Origin } from "./origin.js";
-import { currentPipeline, Pipeline } from "./pipeline.js";
-import { noteProgress } from "./progress.js";
-import { delist, enlist, type Member, releaseAll } from "./registry.js";
-import type { Stages } from "./stages.js";
-import { exclusively, inTurn, type Stamp, turn } from "./turn.js";
-import { type Tally, Work } from "./work.js";
+import { currentPipeline, type Origin, Pipeline } from "./pipeline.js";
+import { flushAll, type Member, noteProgress, register, unregister } from "./registry.js";
 
-/** Something in which a part keeps events. */
-export interface Store {
-  /** Passes on or writes now what it can. */
-  release?(): void;
-  /** Waits synchronously for its work, if that can be done. */
+/** Anything in which a part keeps events: an array, a queue, a buffer of bytes, a spool. */
+export interface EventBuffer {
+  /** Passes on or writes whatever it can now. */
+  flush?(): void;
+  /** Waits synchronously for its work, if that is possible. */
   block?(): void;
-  /** The program has run out of other work, and is waiting only for the likes of this. */
+  /** Called when the program has nothing left to do but wait for buffers. */
   windDown?(): void;
-  /** Whether a source that can wait should. If it says so, it calls `noteProgress` once that may have changed. */
+  /** Whether a source that can pause should do so. After answering true, it calls `noteProgress` when that may have changed. */
   isFilling?(): boolean;
-  /** There is no more time, or nobody to pass on to: forgets what it has, and returns how many events that were. */
+  /** Forgets its events, because there is no more time or no subscriber, and returns how many they were. */
   discard?(): number | void;
 }
 
+/** How many pieces of work a part has open from one era. */
+interface Tally {
+  readonly era: number;
+  open: number;
+}
+
 /**
- * What stands around each subscribed operator, sink and branch. The part says what it does with an event (`take`),
- * what it keeps (`hold`) and what it waits for (`begin`). The frame takes the turn, catches, counts and drains.
+ * The lifecycle of one subscribed part: an operator, a sink or a branch. The part handles events through `handle`, and
+ * declares its buffers with `addBuffer` and its asynchronous work with `beginWork`. In return, the frame catches the
+ * part's errors, counts lost events, and drains the part for a flush, the end of its stream and the exit.
  */
 export class Frame implements Member {
-  /** A part that only waits for a user's promise clears this: such work keeps the process alive itself, if it can end. */
-  lingers = true;
+  /** A part that only waits for a user's promise clears this. If that promise can settle, its own work keeps the process alive. */
+  keepsProcessAlive = true;
   since = Infinity;
   endedIn = Infinity;
-  stages: Stages = new Map();
-  private readonly stores = new Set<Store>();
+  stages: Feeders = new Map();
+  private readonly buffers = new Set<EventBuffer>();
   private tallies: Tally[] = [];
-  private state: "unlisted" | "listed" | "finished" = "unlisted";
+  private state: "new" | "registered" | "finished" = "new";
+  /** Set from the end of the stream until the part has drained. */
   private finish: (() => void) | undefined = undefined;
 
   constructor(
@@ -45,68 +50,76 @@ export class Frame implements Member {
     readonly origin: Origin | undefined = undefined,
   ) {}
 
-  /** Has `handle` deal with an item. If it throws, the item is counted as dropped. */
-  take<T>(handle: (item: T) => void, item: T): void {
-    if (!turn.busy) return this.takeInOwnTurn(handle, item);
-    // What a part passes on may include all that it was given before, and so is as old as the oldest of that.
-    const { era } = turn;
-    turn.reached?.add(this.pipeline);
-    if (era > this.since) turn.era = this.since;
-    else if (this.state === "listed") this.since = era;
+  get lingers(): boolean {
+    return this.keepsProcessAlive;
+  }
+
+  /** Calls `handler` with an item. If it throws, the error is reported and the item is counted as dropped. */
+  handle<T>(handler: (item: T) => void, item: T): void {
+    if (!dispatcher.busy) return this.handleExclusively(handler, item);
+    const { era } = dispatcher;
+    dispatcher.reached?.add(this.pipeline);
+    // What the part emits now may include any event that it has buffered, so it gets the era of the oldest one.
+    if (era > this.since) dispatcher.era = this.since;
+    else if (this.state === "registered") this.since = era;
     try {
-      handle(item);
+      handler(item);
     } catch (error) {
-      this.lose(error, item);
+      this.reportLoss(error, item);
     }
-    turn.era = era;
+    dispatcher.era = era;
     if (exit.drained) this.abandon();
   }
 
-  lose(error: unknown, item: unknown): void {
+  reportLoss(error: unknown, item: unknown): void {
     try {
       reportLoss(this.name, error, countOf(item));
     } catch {
-      cramped.suspected = true;
-      cramped.lost++;
+      stackOverflow.suspected = true;
+      stackOverflow.lost++;
     }
   }
 
-  /** Runs a part's task that no event set off, such as a timer's. */
-  run(task: () => void, { era, depth }: Stamp = turn): void {
+  /** Runs a task of the part that no event has set off, such as a timer's. A throw is reported. */
+  run(task: () => void, { era, depth }: Stamp = dispatcher): void {
     const oldest = Math.min(era, this.since);
-    if (turn.busy && turn.era === oldest && turn.depth === depth) this.attempt(task);
-    else exclusively(() => this.attempt(task), { era: oldest, depth });
+    if (dispatcher.busy && dispatcher.era === oldest && dispatcher.depth === depth) this.attempt(task);
+    else runExclusive(() => this.attempt(task), { era: oldest, depth });
   }
 
-  /** Puts a store in reach of barriers and the exit, until the returned function is called. */
-  hold(store: Store): () => void {
-    this.enlist();
-    this.stores.add(store);
-    if (store.isFilling) this.pipeline.gauges.add(store);
+  /** Has flushes and the exit drain a buffer. Returns a function that removes it again. */
+  addBuffer(buffer: EventBuffer): () => void {
+    this.register();
+    this.buffers.add(buffer);
+    if (buffer.isFilling) this.pipeline.gauges.add(buffer);
     return () => {
-      this.stores.delete(store);
-      this.pipeline.gauges.delete(store);
+      this.buffers.delete(buffer);
+      this.pipeline.gauges.delete(buffer);
     };
   }
 
-  /** Notes asynchronous work for what is being handled. Barriers and the end of the stream wait until it is ended. */
-  begin(): Work {
-    this.enlist();
-    let tally = this.tallies[0]?.era === turn.era ? this.tallies[0] : this.tallies.find(({ era }) => era === turn.era);
-    if (!tally) this.tallies = [(tally = { era: turn.era, open: 0 }), ...this.tallies.filter(({ open }) => open > 0)];
+  /** Begins asynchronous work for the event that is being handled. Flushes and the end of the stream wait until it has ended. */
+  beginWork(): Work {
+    this.register();
+    const newest = this.tallies[0];
+    let tally = newest?.era === dispatcher.era ? newest : this.tallies.find(({ era }) => era === dispatcher.era);
+    if (!tally) {
+      tally = { era: dispatcher.era, open: 0 };
+      this.tallies = [tally, ...this.tallies.filter(({ open }) => open > 0)];
+    }
     return new Work(this, tally);
   }
 
-  /** Runs a task once the present turn is over, as work that is waited for. */
-  later(task: () => void): void {
-    const work = this.begin();
-    inTurn(() => work.end(task));
+  /** Runs a task after the present dispatch, as work that flushes wait for. */
+  runAfterDispatch(task: () => void): void {
+    const work = this.beginWork();
+    afterDispatch(() => work.end(task));
   }
 
-  enlist(): void {
-    if (this.state !== "unlisted") return;
-    enlist(this);
-    this.state = "listed";
+  register(): void {
+    if (this.state !== "new") return;
+    register(this);
+    this.state = "registered";
   }
 
   owes(era: number): boolean {
@@ -114,60 +127,69 @@ export class Frame implements Member {
   }
 
   release(): void {
-    const stamp = { era: Math.min(turn.era, this.since), depth: turn.depth };
-    exclusively(() => {
+    const stamp = { era: Math.min(dispatcher.era, this.since), depth: dispatcher.depth };
+    runExclusive(() => {
       this.since = Infinity;
-      for (const store of [...this.stores]) this.run(() => store.release?.());
+      this.forEachBuffer((buffer) => buffer.flush?.());
     }, stamp);
   }
 
   block(): void {
-    for (const store of [...this.stores]) this.run(() => store.block?.());
+    this.forEachBuffer((buffer) => buffer.block?.());
   }
 
   windDown(): void {
-    for (const store of [...this.stores]) this.run(() => store.windDown?.());
+    this.forEachBuffer((buffer) => buffer.windDown?.());
   }
 
-  /** Does what still can be done at once, and counts the rest as dropped. */
-  abandon({ release = true } = {}): void {
-    if (release) this.release();
+  abandon({ flush = true } = {}): void {
+    if (flush) this.release();
     this.block();
-    for (const store of [...this.stores]) this.run(() => reportDropped(this.name, store.discard?.() ?? 0));
+    this.forEachBuffer((buffer) => reportDropped(this.name, buffer.discard?.() ?? 0));
     for (const tally of this.tallies.splice(0)) tally.open = 0;
-    this.settled();
+    this.finishIfDrained();
   }
 
-  /** No more events will come. It drains, and only then passes the end on, so that who awaits the pipeline has its lines. */
+  /**
+   * Ends the part, because no more events will come. `passOn` hands the completion or error downstream. It runs only
+   * when the part has drained, so that code which awaits the pipeline finds its lines written.
+   */
   end(close?: () => void, passOn?: () => void): void {
     if (this.endedIn < Infinity) return;
-    const stamp = { era: (this.endedIn = turn.era), depth: turn.depth };
-    exclusively(() => {
+    this.endedIn = dispatcher.era;
+    const stamp = { era: dispatcher.era, depth: dispatcher.depth };
+    runExclusive(() => {
       this.release();
       if (close) this.run(close);
-      const waits = this.isBusy();
-      const awaited = waits && passOn && this.lingers;
-      const letProcessEnd = awaited ? afterRealDelay(MAX_DELAY, () => {}, { keepAlive: true }) : undefined;
+      const delaysDownstream = passOn !== undefined && this.hasOpenWork();
+      const letProcessEnd =
+        delaysDownstream && this.keepsProcessAlive
+          ? afterRealDelay(MAX_DELAY, () => {}, { keepAlive: true })
+          : undefined;
       this.finish = () => {
         letProcessEnd?.();
         this.state = "finished";
-        for (const store of this.stores) this.pipeline.gauges.delete(store);
-        delist(this);
-        if (passOn) exclusively(passOn, stamp);
+        for (const buffer of this.buffers) this.pipeline.gauges.delete(buffer);
+        unregister(this);
+        if (passOn) runExclusive(passOn, stamp);
       };
-      // The rest of the chain must not sit on its events for as long as this part takes.
-      if (waits && passOn) releaseAll((member) => member !== this && member.pipeline === this.pipeline);
-      this.settled();
+      // The parts downstream must not keep their events buffered for as long as this part takes to drain.
+      if (delaysDownstream) flushAll((member) => member !== this && member.pipeline === this.pipeline);
+      this.finishIfDrained();
     });
   }
 
-  /** All the work of one era has ended. */
-  settled(): void {
+  /** Called when the last work of an era has ended. */
+  finishIfDrained(): void {
     noteProgress();
     const { finish } = this;
-    if (!finish || this.isBusy()) return;
+    if (!finish || this.hasOpenWork()) return;
     this.finish = undefined;
     finish();
+  }
+
+  private forEachBuffer(task: (buffer: EventBuffer) => void): void {
+    for (const buffer of [...this.buffers]) this.run(() => task(buffer));
   }
 
   private attempt(task: () => void): void {
@@ -178,12 +200,43 @@ export class Frame implements Member {
     }
   }
 
-  private isBusy(): boolean {
+  private hasOpenWork(): boolean {
     return this.tallies.some(({ open }) => open > 0);
   }
 
-  /** Apart from `take`, where a closure would cost each event an allocation. */
-  private takeInOwnTurn<T>(handle: (item: T) => void, item: T): void {
-    exclusively(() => this.take(handle, item));
+  /** A method of its own, because a closure in `handle` would cost each event an allocation. */
+  private handleExclusively<T>(handler: (item: T) => void, item: T): void {
+    runExclusive(() => this.handle(handler, item));
+  }
+}
+
+/** Something asynchronous that a part does for an event. It keeps that event's stamp. */
+export class Work implements Stamp {
+  readonly era = dispatcher.era;
+  readonly depth = dispatcher.depth;
+  private hasEnded = false;
+
+  constructor(
+    private readonly frame: Frame,
+    private readonly tally: Tally,
+  ) {
+    tally.open++;
+  }
+
+  /** False once the work has ended or has been abandoned. */
+  get isOpen(): boolean {
+    return !this.hasEnded && this.tally.open > 0;
+  }
+
+  /** Runs a task with the event's stamp, so that the flushes which wait for the event also wait for what the task begins. */
+  run(task: () => void): void {
+    this.frame.run(task, this);
+  }
+
+  end(lastTask?: () => void): void {
+    if (lastTask) this.run(lastTask);
+    if (!this.isOpen) return;
+    this.hasEnded = true;
+    if (--this.tally.open === 0) this.frame.finishIfDrained();
   }
 }

@@ -3,10 +3,9 @@ import { FaultReporter } from "../diagnostics/fault-reporter.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import { countOf } from "../events/measure.js";
 import { Frame } from "./frame.js";
-import { type Origin, originOf, setOrigin } from "./origin.js";
-import { currentBranch, currentPipeline, inPipeline } from "./pipeline.js";
-import { stagesOf } from "./stages.js";
-import { exclusively } from "./turn.js";
+import { currentBranch, currentPipeline, inPipeline, type Origin, originOf, setOrigin } from "./pipeline.js";
+import { feedersOf } from "../runtime/rxjs-internals.js";
+import { runExclusive } from "./dispatcher.js";
 
 /** What a part does with its source. An error or completion is passed on once the part has drained. */
 export interface Operation<T> {
@@ -43,8 +42,8 @@ export function operate<T, R>(
 
   function run(source: Observable<T>, subscriber: Subscriber<R>, origin: Origin | undefined): void {
     const frame = new Frame(name, currentPipeline(), origin);
-    if (durable) frame.enlist();
-    const { next, close, teardown } = exclusively(() =>
+    if (durable) frame.register();
+    const { next, close, teardown } = runExclusive(() =>
       start(frame, origin?.recover ? staking(origin, subscriber) : subscriber),
     );
     const complete = (): void => frame.end(close, () => subscriber.complete());
@@ -64,14 +63,14 @@ export function operate<T, R>(
       input = new Input<T>(frame, next, { next, error, complete });
       subscriber.add(input);
       inPipeline(() => source.subscribe(input), frame.pipeline, origin);
-      frame.stages = stagesOf(input, frame.pipeline.taps.splice(0));
+      frame.stages = feedersOf(input, frame.pipeline.taps.splice(0));
     }
     subscriber.add(() =>
-      exclusively(() => {
+      runExclusive(() => {
         // The source goes first, so that nothing is passed to a part that has stopped listening.
         input?.unsubscribe();
         teardown?.();
-        if (!durable) frame.abandon({ release: false });
+        if (!durable) frame.abandon({ flush: false });
         frame.end(close);
       }),
     );
@@ -90,7 +89,7 @@ export function operate<T, R>(
       subscribed?.();
       const connect = (): void => inPipeline(() => run(source as Observable<T>, subscriber, origin ?? currentBranch()));
       // What a part logs as it opens waits until the logger is connected, or it would go round the pipeline.
-      if (origin?.onNextEvent) exclusively(connect);
+      if (origin?.onNextEvent) runExclusive(connect);
       else connect();
     });
     return setOrigin(output, origin);
@@ -116,6 +115,6 @@ class Input<T> extends Subscriber<T> {
   }
 
   override next(item: T): void {
-    if (!this.isStopped) this.frame.take(this.handle, item);
+    if (!this.isStopped) this.frame.handle(this.handle, item);
   }
 }

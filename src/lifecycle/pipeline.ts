@@ -1,50 +1,74 @@
-import type { Subscription } from "rxjs";
+import type { Observable, Subscription } from "rxjs";
+import { upstreamOf } from "../runtime/rxjs-internals.js";
 import { shared } from "../runtime/shared.js";
-import type { Origin } from "./origin.js";
 
 /**
  * The identity of everything that one `subscribe()` call sets up. It lets a logger's `close` wait for its own sinks
  * and for no others.
  */
 export class Pipeline {
-  /** The subscribers that loggers have just been given. See `stagesOf`. */
+  /** The subscribers that loggers have been given since the last part was connected. See `feedersOf`. */
   readonly taps: Subscription[] = [];
-  /** Its queues and spools, for a source that can wait. */
+  /** Its queues and spools, which a source that can pause asks whether they are filling. */
   readonly gauges = new Set<{ isFilling?(): boolean }>();
   private readonly claims = new Set<string>();
 
-  /** True only the first time, so that what is done at the start is not done again when a part restarts. */
-  claim(deed: string): boolean {
-    return !this.claims.has(deed) && Boolean(this.claims.add(deed));
+  /** True only the first time for each action, so that a part which restarts does not empty its file again. */
+  claim(action: string): boolean {
+    if (this.claims.has(action)) return false;
+    this.claims.add(action);
+    return true;
   }
 }
 
-const state = shared("pipeline 2", () => ({
+/** What feeds a pipe: a logger or a branch. */
+export interface Origin {
+  /** A logger calls `notice` when it next logs, unless the returned function is called first. */
+  onNextEvent?(notice: () => void): () => void;
+  /** A branch reports the error, and calls `resume` before its next event, or with true once no event will come. */
+  recover?(error: unknown, resume: (ended: boolean) => void): void;
+  /** In a branch, how many events an error would cost now. */
+  stake?: number;
+}
+
+const origins = shared("origins", () => new WeakMap<object, Origin>());
+
+const subscribing = shared("pipeline 2", () => ({
   current: undefined as Pipeline | undefined,
   origin: undefined as Origin | undefined,
 }));
 
-/** The pipeline that is being subscribed right now. */
-export function currentPipeline(): Pipeline | undefined {
-  return state.current;
+export function setOrigin<T extends object>(stream: T, origin: Origin | undefined): T {
+  if (origin) origins.set(stream, origin);
+  return stream;
 }
 
-/** The branch that is being subscribed right now. It is known so even behind a `defer`, which `originOf` cannot follow. */
+/** Follows a pipe back to its origin, also through RxJS's operators. */
+export function originOf(stream: Observable<unknown> | undefined): Origin | undefined {
+  return stream && (origins.get(stream) ?? originOf(upstreamOf(stream)));
+}
+
+/** The pipeline that is being subscribed right now. */
+export function currentPipeline(): Pipeline | undefined {
+  return subscribing.current;
+}
+
+/** The branch that is being subscribed right now. This finds it even behind a `defer`, which `originOf` cannot follow. */
 export function currentBranch(): Origin | undefined {
-  return state.origin?.recover && state.origin;
+  return subscribing.origin?.recover && subscribing.origin;
 }
 
 /** Runs `subscribe` as part of a pipeline: the one given, the one being subscribed, or a new one. */
 export function inPipeline<T>(
   subscribe: () => T,
-  pipeline = state.current ?? new Pipeline(),
-  origin = state.origin,
+  pipeline = subscribing.current ?? new Pipeline(),
+  origin = subscribing.origin,
 ): T {
-  const outer = { ...state };
-  Object.assign(state, { current: pipeline, origin });
+  const outer = { ...subscribing };
+  Object.assign(subscribing, { current: pipeline, origin });
   try {
     return subscribe();
   } finally {
-    Object.assign(state, outer);
+    Object.assign(subscribing, outer);
   }
 }

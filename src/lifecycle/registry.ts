@@ -1,30 +1,34 @@
+import { requestLives } from "#request-lives";
 import { emitDropCounts } from "../diagnostics/diagnostics.js";
 import { nodeProcess } from "../runtime/builtin.js";
-import { realNow } from "../runtime/real-timers.js";
+import { afterRealDelay, realNow } from "../runtime/real-timers.js";
+import type { Feeders } from "../runtime/rxjs-internals.js";
 import { shared } from "../runtime/shared.js";
 import { atExit } from "./exit.js";
-import type { Origin } from "./origin.js";
-import type { Pipeline } from "./pipeline.js";
-import { noteProgress, waitUntil } from "./progress.js";
-import type { Stages } from "./stages.js";
+import type { Origin, Pipeline } from "./pipeline.js";
 
-/** A subscribed sink, or an operator that may have events in hand, as barriers and the exit see it. */
+/** A subscribed sink, or an operator that may have buffered events, as a flush and the exit see it. */
 export interface Member {
   readonly name: string;
   readonly pipeline: Pipeline;
   readonly origin: Origin | undefined;
-  readonly stages: Stages;
-  /** Whether its work is worth keeping an otherwise finished process alive. */
+  /** The subscribers upstream of it. */
+  readonly stages: Feeders;
+  /** Whether its work keeps a process alive that has nothing else to do. */
   readonly lingers: boolean;
-  /** The oldest era that it has been given since its last release. */
+  /** The oldest era among the events that it has been given since its buffers were last flushed. */
   readonly since: number;
   /** The era in which its source ended, or Infinity. */
   readonly endedIn: number;
   /** Whether it still has work from this era or an earlier one. */
   owes(era: number): boolean;
+  /** Flushes its buffers. */
   release(): void;
+  /** Waits synchronously for its work, where that is possible. */
   block(): void;
+  /** Tells it that the program has nothing else left to do. */
   windDown(): void;
+  /** Writes what can be written synchronously, and counts the rest as dropped. */
   abandon(): void;
 }
 
@@ -36,42 +40,46 @@ const ANY_ERA = Number.MAX_SAFE_INTEGER;
 /** How long the natural end of a program waits, in all, for events that are on their way. */
 export const END_DEADLINE = 5000;
 
-/** Members that feed each other in a ring are given up on after this many rounds. */
+/** Members that feed each other in a ring never run empty, so a flush stops after this many rounds. */
 const MAX_ROUNDS = 100;
 
-const state = shared("registry", () => ({
+const registry = shared("registry", () => ({
   members: new Set<Member>(),
   stopListening: undefined as (() => void) | undefined,
+  /** What is left of `END_DEADLINE`. */
   patience: END_DEADLINE,
 }));
 
-export function enlist(member: Member): void {
-  state.stopListening ??= listen();
-  state.members.add(member);
+/** The callers of `waitUntil`. */
+const sleepers = shared("sleepers", () => new Set<() => void>());
+
+export function register(member: Member): void {
+  registry.stopListening ??= listenForProgramEnd();
+  registry.members.add(member);
 }
 
-export function delist(member: Member): void {
-  if (state.members.delete(member) && state.members.size === 0) {
-    state.stopListening?.();
-    state.stopListening = undefined;
+export function unregister(member: Member): void {
+  if (registry.members.delete(member) && registry.members.size === 0) {
+    registry.stopListening?.();
+    registry.stopListening = undefined;
   }
   emitDropCounts();
   noteProgress();
 }
 
-/** Upstream first: RxJS subscribes from the far end. */
+/** Upstream members come first. They were registered last, because RxJS subscribes from the far end of a pipe. */
 export function membersIn(scope = EVERYTHING): Member[] {
-  return [...state.members].filter(scope).reverse();
+  return [...registry.members].filter(scope).reverse();
 }
 
-/** Every member passes on or writes what it can, until none has more. */
-export function releaseAll(scope = EVERYTHING): void {
+/** Flushes the buffers of all members, until none has more to pass on. */
+export function flushAll(scope = EVERYTHING): void {
   for (const member of membersIn(scope)) member.release();
-  releaseUpTo(ANY_ERA, scope);
+  flushUpTo(ANY_ERA, scope);
 }
 
-/** The same, for only those that have been given something from this era or an earlier one. */
-export function releaseUpTo(era: number, scope = EVERYTHING): void {
+/** The same, for only the members that have been given an event from this era or an earlier one. */
+export function flushUpTo(era: number, scope = EVERYTHING): void {
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const due = membersIn((member) => member.since <= era && scope(member));
     if (due.length === 0) return;
@@ -79,9 +87,9 @@ export function releaseUpTo(era: number, scope = EVERYTHING): void {
   }
 }
 
-/** Gets as much as can be got onto the disk without the event loop, as before a crash. */
+/** Writes as much as can be written without the event loop, as before a crash. */
 export function drainSynchronously(): void {
-  releaseAll();
+  flushAll();
   for (const member of membersIn()) member.block();
 }
 
@@ -89,33 +97,62 @@ export function isAnyWorkOpen(scope = EVERYTHING): boolean {
   return membersIn(scope).some((member) => member.owes(ANY_ERA));
 }
 
+/** Has every `waitUntil` check its condition again, because some work has ended. */
+export function noteProgress(): void {
+  if (sleepers.size === 0) return;
+  for (const wake of sleepers) wake();
+  sleepers.clear();
+}
+
+/** Keeps the process alive until a condition holds. Resolves with false if the time is up first. */
+export async function waitUntil(condition: () => boolean, timeout: number): Promise<boolean> {
+  if (condition()) return true;
+  let hasExpired = false;
+  const expire = (): void => {
+    hasExpired = true;
+    noteProgress();
+  };
+  const cancelTimer = afterRealDelay(timeout, expire, { keepAlive: true });
+  const stopReviving = requestLives?.keepReviving();
+  try {
+    while (!hasExpired) {
+      await new Promise<void>((resolve) => sleepers.add(resolve));
+      if (condition()) return true;
+    }
+    return false;
+  } finally {
+    cancelTimer();
+    stopReviving?.();
+  }
+}
+
 function abandonAll(): void {
-  releaseAll();
+  flushAll();
   for (const member of membersIn()) member.abandon();
   emitDropCounts();
 }
 
-function listen(): () => void {
+function listenForProgramEnd(): () => void {
   const cancel = atExit("drain", abandonAll);
-  nodeProcess?.on("beforeExit", linger);
+  nodeProcess?.on("beforeExit", drainAtNaturalEnd);
   return () => {
     cancel();
-    nodeProcess?.off("beforeExit", linger);
+    nodeProcess?.off("beforeExit", drainAtNaturalEnd);
   };
 }
 
-/** The program has run out of work. Gives the events that are still on their way a bounded time to arrive. */
-async function linger(): Promise<void> {
-  if (state.patience <= 0) return;
+/** The program has run out of work. This gives the events that are still on their way a bounded time to arrive. */
+async function drainAtNaturalEnd(): Promise<void> {
+  if (registry.patience <= 0) return;
   const started = realNow();
-  const isDone = (): boolean => {
-    releaseUpTo(ANY_ERA);
+  const isDrained = (): boolean => {
+    flushUpTo(ANY_ERA);
     return !isAnyWorkOpen(({ lingers }) => lingers);
   };
-  releaseAll();
-  if (isDone()) return;
+  flushAll();
+  if (isDrained()) return;
   for (const member of membersIn()) member.windDown();
-  const inTime = await waitUntil(isDone, state.patience);
-  state.patience = inTime ? state.patience - (realNow() - started) : 0;
+  const inTime = await waitUntil(isDrained, registry.patience);
+  registry.patience = inTime ? registry.patience - (realNow() - started) : 0;
   if (!inTime) abandonAll();
 }

@@ -1,11 +1,9 @@
 import type { Subscription } from "rxjs";
-import { barrier } from "../lifecycle/flush.js";
-import type { Origin } from "../lifecycle/origin.js";
-import type { Pipeline } from "../lifecycle/pipeline.js";
-import { noteProgress, waitUntil } from "../lifecycle/progress.js";
-import { type Member, membersIn, type Scope } from "../lifecycle/registry.js";
-import { drainingStages } from "../lifecycle/stages.js";
-import { exclusively, inTurn, turn } from "../lifecycle/turn.js";
+import { flushAndWait } from "../lifecycle/flush.js";
+import type { Origin, Pipeline } from "../lifecycle/pipeline.js";
+import { type Member, membersIn, noteProgress, type Scope, waitUntil } from "../lifecycle/registry.js";
+import { drainingStages } from "../runtime/rxjs-internals.js";
+import { afterDispatch, dispatcher, runExclusive } from "../lifecycle/dispatcher.js";
 import { realNow } from "../runtime/real-timers.js";
 import type { Detour } from "./detour.js";
 import type { LoggerNode } from "./logger-node.js";
@@ -23,7 +21,7 @@ const closings = new WeakMap<LoggerNode, Closing>();
 export async function closeNode(node: LoggerNode, timeout: number): Promise<Member[]> {
   const deadline = realNow() + timeout;
   const timeLeft = (): number => Math.max(0, deadline - realNow());
-  if (turn.busy) await undefined;
+  if (dispatcher.busy) await undefined;
   const { pipelines, foreign } = closings.get(node) ?? {
     pipelines: new Set(),
     foreign: new Set(membersIn().flatMap(({ stages }) => drainingStages(stages))),
@@ -41,7 +39,7 @@ export async function closeNode(node: LoggerNode, timeout: number): Promise<Memb
 
   const scope = reachOf(node, pipelines);
   const open = membersIn(({ endedIn }) => endedIn === Infinity);
-  exclusively(() => {
+  runExclusive(() => {
     const nodes = node.subtree();
     for (const each of nodes) each.markClosed();
     for (const { observer } of nodes.flatMap((each) => each.listeners)) observer.complete();
@@ -57,14 +55,14 @@ export async function closeNode(node: LoggerNode, timeout: number): Promise<Memb
   };
   const sourcesHaveEnded = (): boolean => membersIn(awaitsItsSource).length === 0;
   if (!sourcesHaveEnded()) await waitUntil(sourcesHaveEnded, timeLeft());
-  const stuck = await barrier(timeLeft(), scope);
+  const stuck = await flushAndWait(timeLeft(), scope);
   return stuck.length > 0 ? stuck : membersIn(awaitsItsSource);
 }
 
 /** Ends the operators of one `via`, and waits for the sinks that their events reach. */
 export function closeDetour(detour: Detour, node: LoggerNode, timeout: number): Promise<Member[]> {
-  inTurn(() => detour.complete());
-  return barrier(timeout, reachOf(node, new Set([detour.pipeline])));
+  afterDispatch(() => detour.complete());
+  return flushAndWait(timeout, reachOf(node, new Set([detour.pipeline])));
 }
 
 /** The parts that a node's events can reach. Their pipelines are added to those given. */

@@ -2,10 +2,10 @@ import type { OperatorFunction } from "rxjs";
 import { reportDropped } from "../diagnostics/diagnostics.js";
 import type { Acceptable, LogEvent } from "../events/log-event.js";
 import { Branch } from "../lifecycle/branch.js";
-import { chain } from "../lifecycle/chain.js";
+import { chain } from "../runtime/chain.js";
 import { Frame } from "../lifecycle/frame.js";
 import { Pipeline } from "../lifecycle/pipeline.js";
-import { forEachSurely } from "../lifecycle/turn.js";
+import { forEachDespiteExit } from "../lifecycle/dispatcher.js";
 import type { Route } from "./dispatch.js";
 import type { LoggerNode } from "./logger-node.js";
 
@@ -21,7 +21,7 @@ export class Detour implements Route {
     outer: Route | undefined,
   ) {
     const rejoin = (item: Acceptable): void => {
-      if (Array.isArray(item)) forEachSurely(item, rejoin);
+      if (Array.isArray(item)) forEachDespiteExit(item, rejoin);
       else (outer ?? node.nearest((item as LogEvent).logger)).deliver(item as LogEvent);
     };
     this.branch = new Branch<LogEvent, Acceptable>(this.frame, chain(operators), rejoin).start();

@@ -1,7 +1,7 @@
 import { requestLives } from "#request-lives";
 import { reportDropped, reportFailure } from "../diagnostics/diagnostics.js";
 import type { LogEvent } from "../events/log-event.js";
-import { deliverInTurn, exclusively, inTurn, turn } from "../lifecycle/turn.js";
+import { afterDispatch, deliverInOrder, dispatcher, runExclusive } from "../lifecycle/dispatcher.js";
 import { realNow } from "../runtime/real-timers.js";
 
 /** Where a logger sends its events. */
@@ -17,7 +17,7 @@ const lastReported = new WeakMap<Route, number>();
 /** Sends an event on its way, unless it is part of a loop. */
 export function dispatch(route: Route, event: LogEvent): void {
   requestLives?.revive();
-  if (!deliverInTurn(route, event)) cutLoop(route);
+  if (!deliverInOrder(route, event)) cutLoop(route);
 }
 
 function cutLoop(route: Route): void {
@@ -25,5 +25,5 @@ function cutLoop(route: Route): void {
   if (realNow() - (lastReported.get(route) ?? -Infinity) < REPORT_INTERVAL) return;
   lastReported.set(route, realNow());
   const error = new Error("a subscriber keeps logging in answer to its own events; the loop was cut");
-  inTurn(() => exclusively(() => reportFailure("logger", error), { era: turn.era, depth: 0 }));
+  afterDispatch(() => runExclusive(() => reportFailure("logger", error), { era: dispatcher.era, depth: 0 }));
 }

@@ -2,9 +2,8 @@ import type { Observer } from "rxjs";
 import { OFF, rankOf, TRACE } from "../events/level.js";
 import type { LogEvent } from "../events/log-event.js";
 import { reportDropped } from "../diagnostics/diagnostics.js";
-import type { Origin } from "../lifecycle/origin.js";
-import type { Pipeline } from "../lifecycle/pipeline.js";
-import { forEachSurely } from "../lifecycle/turn.js";
+import type { Origin, Pipeline } from "../lifecycle/pipeline.js";
+import { forEachDespiteExit } from "../lifecycle/dispatcher.js";
 import type { Route } from "./dispatch.js";
 import type { LevelRule } from "./level-rules.js";
 import { type LevelSetting, levelSetting, rankFor, rulesSetting } from "./level-setting.js";
@@ -187,5 +186,5 @@ export class LoggerNode implements Route, Origin {
 }
 
 function deliverToAll(observers: readonly Listener["observer"][], event: LogEvent): void {
-  forEachSurely(observers, (observer) => observer.next(event));
+  forEachDespiteExit(observers, (observer) => observer.next(event));
 }

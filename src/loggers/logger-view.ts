@@ -1,10 +1,10 @@
 import { Observable, type OperatorFunction } from "rxjs";
 import { aLevel, DEBUG, ERROR, FATAL, INFO, type LevelName, LEVELS, TRACE, WARN } from "../events/level.js";
 import type { Acceptable, DraftEvent, LogEvent } from "../events/log-event.js";
-import { cramped, emitDropCounts, reportLoss } from "../diagnostics/diagnostics.js";
+import { emitDropCounts, reportLoss, stackOverflow } from "../diagnostics/diagnostics.js";
 import { type FlushOptions, readTimeout, requireDrained } from "../lifecycle/flush.js";
 import { drainSynchronously } from "../lifecycle/registry.js";
-import { inTurn } from "../lifecycle/turn.js";
+import { afterDispatch } from "../lifecycle/dispatcher.js";
 import { readOptions, readValue } from "../options/read-options.js";
 import { aCount, aFunction, aName, anInteger, listOf } from "../options/rule.js";
 import { hasStackRoom } from "../runtime/stack-room.js";
@@ -253,7 +253,7 @@ export class LoggerView implements Logger {
   /** What follows a fatal call must not depend on whether anybody listens. */
   #fatal(args: unknown[]): void {
     const event = this.#judge.gate <= FATAL ? this.#write(FATAL, args, this.fatal) : undefined;
-    if (hasStackRoom()) inTurn(drainSynchronously);
+    if (hasStackRoom()) afterDispatch(drainSynchronously);
     if (!currentBehalf.handlesFatal) endOnFatal(this.#node.settings.onFatal, event?.message, args);
   }
 
@@ -269,7 +269,7 @@ export class LoggerView implements Logger {
   #write(rank: number, args: unknown[], entry: Entry, verbosity?: number): LogEvent | undefined {
     const node = this.#node;
     try {
-      if (cramped.suspected && (cramped.suspected = !hasStackRoom())) throw new RangeError();
+      if (stackOverflow.suspected && (stackOverflow.suspected = !hasStackRoom())) throw new RangeError();
       if (node.guarded && (node.admit(), rank < this.#judge.enabledFrom) && !(verbosity && this.#isVerboseAnyway()))
         return undefined;
       if (this.#sieve?.(entry, args) === false) return undefined;
@@ -279,8 +279,8 @@ export class LoggerView implements Logger {
       return event;
     } catch {
       // Every part catches its own faults, so this is a full stack, on which no function of ours can be relied on.
-      cramped.suspected = true;
-      cramped.lost++;
+      stackOverflow.suspected = true;
+      stackOverflow.lost++;
       try {
         void SETTLED.then(emitDropCounts);
       } catch {

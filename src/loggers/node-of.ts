@@ -1,4 +1,4 @@
-import { originOf } from "../lifecycle/origin.js";
+import { originOf } from "../lifecycle/pipeline.js";
 import type { Rule } from "../options/rule.js";
 import type { Logger } from "./logger.js";
 import type { LoggerNode } from "./logger-node.js";

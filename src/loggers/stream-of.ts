@@ -1,8 +1,7 @@
 import { Observable } from "rxjs";
 import { TRACE } from "../events/level.js";
 import type { LogEvent } from "../events/log-event.js";
-import { setOrigin } from "../lifecycle/origin.js";
-import { currentPipeline } from "../lifecycle/pipeline.js";
+import { currentPipeline, setOrigin } from "../lifecycle/pipeline.js";
 import { setGate } from "./level-gate.js";
 import type { LoggerNode } from "./logger-node.js";
 

@@ -8,7 +8,7 @@ export interface Entry {
   /** How many events it stands for. An array is kept or dropped whole. */
   readonly count: number;
   readonly bytes: number;
-  /** Its place among all that have come. */
+  /** Its position among all the entries that the queue has been given. */
   readonly order: number;
 }
 
@@ -17,30 +17,34 @@ export const ENTRY_SIZE = 160;
 
 /** What waits in a queue, within its bounds. */
 export class Backlog<E extends Entry> {
-  /** How many entries wait, the places that they take, and their items' bytes. */
+  /** How many entries wait, how much of the capacity they use, and their items' bytes. */
   size = 0;
   count = 0;
   bytes = 0;
-  /** A lane for each level if severity decides, so that the least severe is found without a search. */
-  private readonly lanes: Ring<E>[];
+  /** With `drop-least-severe` there is a ring for each level, so that the least severe entry is found without a search. */
+  private readonly rings: Ring<E>[];
 
   constructor(private readonly bounds: Bounds) {
-    this.lanes = Array.from({ length: bounds.overflow === "drop-least-severe" ? LEVELS.length : 1 }, () => new Ring());
+    this.rings = Array.from({ length: bounds.overflow === "drop-least-severe" ? LEVELS.length : 1 }, () => new Ring());
   }
 
   hasRoomFor(entry: E): boolean {
-    return isWithin(this.bounds, this.count + placesOf(entry), this.bytes + entry.bytes + (this.size + 1) * ENTRY_SIZE);
+    return isWithin(
+      this.bounds,
+      this.count + capacityUsedBy(entry),
+      this.bytes + entry.bytes + (this.size + 1) * ENTRY_SIZE,
+    );
   }
 
-  /** Adds an entry, and returns those that had to go, if any. The newcomer may be among them. */
+  /** Adds an entry, and returns the entries that were dropped to stay within the bounds. The new one may be among them. */
   push(entry: E): E[] | undefined {
-    const tooLarge = !isWithin(this.bounds, placesOf(entry), entry.bytes + ENTRY_SIZE);
+    const tooLarge = !isWithin(this.bounds, capacityUsedBy(entry), entry.bytes + ENTRY_SIZE);
     if (tooLarge || (this.bounds.overflow === "drop-newest" && !this.hasRoomFor(entry))) return [entry];
-    this.lanes[this.lanes.length > 1 ? severityOf(entry.item) : 0]!.push(entry);
-    this.note(entry, 1);
+    this.rings[this.rings.length > 1 ? severityOf(entry.item) : 0]!.push(entry);
+    this.updateTotals(entry, 1);
     let dropped: E[] | undefined;
     while (!isWithin(this.bounds, this.count, this.bytes + this.size * ENTRY_SIZE)) {
-      const victim = this.note(this.lanes.find(({ size }) => size > 0)!.shift()!, -1);
+      const victim = this.updateTotals(this.rings.find(({ size }) => size > 0)!.shift()!, -1);
       if (dropped) dropped.push(victim);
       else dropped = [victim];
     }
@@ -49,34 +53,34 @@ export class Backlog<E extends Entry> {
 
   /** The oldest entry. */
   first(): E | undefined {
-    return this.oldestLane().first();
+    return this.oldestRing().first();
   }
 
   /** Takes the oldest entry. There must be one. */
   shift(): E {
-    return this.note(this.oldestLane().shift()!, -1);
+    return this.updateTotals(this.oldestRing().shift()!, -1);
   }
 
   /** Takes all the entries out. */
   clear(): E[] {
     this.size = this.count = this.bytes = 0;
-    return this.lanes.flatMap((lane) => lane.drain());
+    return this.rings.flatMap((ring) => ring.drain());
   }
 
-  private oldestLane(): Ring<E> {
-    if (this.lanes.length === 1) return this.lanes[0]!;
-    return this.lanes.reduce((oldest, lane) => (ageOf(lane) < ageOf(oldest) ? lane : oldest));
+  private oldestRing(): Ring<E> {
+    if (this.rings.length === 1) return this.rings[0]!;
+    return this.rings.reduce((oldest, ring) => (firstOrderOf(ring) < firstOrderOf(oldest) ? ring : oldest));
   }
 
-  private note(entry: E, sign: 1 | -1): E {
+  private updateTotals(entry: E, sign: 1 | -1): E {
     this.size += sign;
-    this.count += sign * placesOf(entry);
+    this.count += sign * capacityUsedBy(entry);
     this.bytes += sign * entry.bytes;
     return entry;
   }
 }
 
-const ageOf = (lane: Ring<Entry>): number => lane.first()?.order ?? Infinity;
+const firstOrderOf = (ring: Ring<Entry>): number => ring.first()?.order ?? Infinity;
 
-/** An empty array takes a place too, or any number of them could wait. */
-const placesOf = ({ count }: Entry): number => count || 1;
+/** An empty array counts as one, or any number of them could wait. */
+const capacityUsedBy = ({ count }: Entry): number => count || 1;

@@ -1,27 +1,27 @@
-import type { Work } from "../lifecycle/work.js";
+import type { Work } from "../lifecycle/frame.js";
 import { isPromiseLike } from "../runtime/is-promise-like.js";
 
 export interface Outcome {
   readonly failed?: boolean;
   readonly error?: unknown;
-  /** Whether it came through a promise, and so perhaps without a turn of the event loop. */
+  /** Whether it came through a promise, and so perhaps without an iteration of the event loop. */
   readonly promised?: boolean;
 }
 
 const DONE: Outcome = { failed: false, error: undefined, promised: false };
 const FULFILLED: Outcome = { failed: false, error: undefined, promised: true };
 
-/** One call of a queue's consumer, which has to say how that went. Only its first word counts. */
+/** One call of a queue's consumer. The consumer ends it with `done`, `fail` or `follow`, and only the first end counts. */
 export class Job {
   /** Set by a consumer that can be stopped. */
   cancel: (() => void) | undefined = undefined;
-  /** Set by a consumer that can start on it again, if the request in which it was running has ended. */
+  /** Set by a consumer that can start the job again, if the Worker's request in which it was running has ended. */
   resume: (() => void) | undefined = undefined;
   onSettled: (() => void) | undefined = undefined;
-  /** Its index among the jobs under way. */
-  place = -1;
+  /** Its index among the running jobs, or -1. */
+  index = -1;
 
-  /** `count` is the events that are lost if it fails. Ending `work` early lets it go on with nobody waiting for it. */
+  /** `count` is how many events are lost if the job fails. If `work` is ended early, the job runs on and no flush waits for it. */
   constructor(
     readonly work: Work,
     public count: number,
@@ -37,12 +37,57 @@ export class Job {
     this.settle(this, { failed: true, error });
   }
 
-  /** Ends as a promise does, or at once if the result is none. */
+  /** Ends when the result settles if it is a promise, and otherwise at once. */
   follow(result: unknown, onValue?: (value: unknown) => void): void {
     if (!isPromiseLike(result)) return this.done();
-    result.then(
-      (value) => (onValue?.(value), this.settle(this, FULFILLED)),
-      (error: unknown) => this.settle(this, { promised: true, failed: true, error }),
-    );
+    const fulfil = (value: unknown): void => {
+      onValue?.(value);
+      this.settle(this, FULFILLED);
+    };
+    result.then(fulfil, (error: unknown) => this.settle(this, { promised: true, failed: true, error }));
+  }
+}
+
+/** The running jobs, and their totals. They are in an array, because a Set would cost a short job a quarter of its time. */
+export class RunningJobs {
+  count = 0;
+  bytes = 0;
+  private readonly list: Job[] = [];
+
+  get size(): number {
+    return this.list.length;
+  }
+
+  /** A copy, in no order. */
+  all(): Job[] {
+    return [...this.list];
+  }
+
+  add(job: Job): void {
+    job.index = this.list.push(job) - 1;
+    this.count += job.count;
+    this.bytes += job.bytes;
+  }
+
+  /** Returns false if the job had been deleted already. */
+  delete(job: Job): boolean {
+    if (job.index < 0) return false;
+    const last = this.list.pop()!;
+    if (last !== job) {
+      last.index = job.index;
+      this.list[job.index] = last;
+    }
+    job.index = -1;
+    this.count -= job.count;
+    this.bytes -= job.bytes;
+    return true;
+  }
+
+  /** Takes up to `most` events out of a job's count, because the caller accounts for them. Returns how many it took. */
+  writeOff(job: Job, most = Infinity): number {
+    const count = Math.min(job.count, most);
+    if (job.index >= 0) this.count -= count;
+    job.count -= count;
+    return count;
   }
 }

@@ -1,27 +1,24 @@
 import { requestLives } from "#request-lives";
+import { sizeOf } from "../capture/size-of.js";
 import { FaultReporter } from "../diagnostics/fault-reporter.js";
 import { countOf } from "../events/measure.js";
 import { atExit } from "../lifecycle/exit.js";
-import type { Frame, Store } from "../lifecycle/frame.js";
-import { noteProgress } from "../lifecycle/progress.js";
-import type { Work } from "../lifecycle/work.js";
+import type { EventBuffer, Frame, Work } from "../lifecycle/frame.js";
+import { noteProgress } from "../lifecycle/registry.js";
 import { detached } from "../runtime/detached.js";
 import { afterRealDelay, onNextTurn } from "../runtime/real-timers.js";
 import { Backlog, type Entry, ENTRY_SIZE } from "./backlog.js";
 import { type Bounds, isWithin } from "./bounds.js";
-import { Job, type Outcome } from "./job.js";
-import { Jobs } from "./jobs.js";
-import { outliveRequest } from "./outlive-request.js";
-import { sizeOf } from "./size-of.js";
+import { Job, type Outcome, RunningJobs } from "./job.js";
 
 export interface QueueSettings<T> extends Bounds {
-  /** How many jobs may be under way. One by default. */
+  /** How many jobs may run at once. One by default. */
   readonly concurrency?: number;
-  /** Gathers items for one job: so many or so large, or for so long from the first. */
+  /** Gathers items for one job, until they are this many or this large, or the first has waited this long. */
   readonly batch?: { readonly size: number; readonly bytes: number; readonly time: number };
-  /** For a consumer with a queue of its own, as a port has: items go at once, and the bounds hold for the jobs. */
-  readonly handsOver?: boolean;
-  /** False if barriers and the end of the stream are not to wait for what is queued. */
+  /** For a consumer with a queue of its own, as a port has. Each item starts a job at once, and the bounds apply to the running jobs. */
+  readonly consumerQueues?: boolean;
+  /** False if flushes and the end of the stream are not to wait for the queued items. */
   readonly awaited?: boolean;
   readonly countOf?: (item: T) => number;
   readonly sizeOf?: (item: T) => number;
@@ -29,30 +26,39 @@ export interface QueueSettings<T> extends Bounds {
 
 type Waiting<T> = Entry & { readonly item: T; readonly work: Work };
 
-/** Promises that settle at once would starve the event loop, so it gets a turn after this many. */
-const STREAK = 1000;
+/** A call that runs alone, between the items before `order` and the later ones. */
+interface Task {
+  order: number;
+  readonly work: Work;
+  readonly run: () => unknown;
+}
 
-/** A source that can wait gains nothing by getting further ahead than this. */
-const PLENTY = 1000;
+/** Promises that settle at once would starve the event loop, so the queue yields to it after this many. */
+const JOBS_BEFORE_YIELD = 1000;
 
-/** Past this many, a chore is taken to be the last one over again. */
-const MAX_CHORES = 64;
+/** A source that can pause gains nothing by getting more events ahead of the consumer than this. */
+const ENOUGH_WAITING = 1000;
 
-/** The one queue: it feeds a consumer in order, detached from the caller, within bounds, and counts every loss. */
-export class Queue<T> implements Store {
+/** Frequent flushes must not pile up tasks behind a stalled consumer. Past this many, a repeated task replaces the last one. */
+const MAX_TASKS = 64;
+
+/** Feeds a consumer in order, outside the caller's async context and within bounds. It counts every event that it loses. */
+export class Queue<T> implements EventBuffer {
   readonly faults: FaultReporter;
-  readonly jobs = new Jobs();
+  readonly jobs = new RunningJobs();
   private readonly backlog: Backlog<Waiting<T>>;
-  private readonly chores: { order: number; readonly work: Work; readonly task: () => unknown }[] = [];
+  private readonly tasks: Task[] = [];
+  /** The `order` of the next item. */
   private order = 0;
-  /** Entries before this one do not wait for their batch to fill. */
+  /** Items before this order do not wait for their batch to fill. */
   private due = 0;
   private cancelTimer: (() => void) | undefined;
-  private streak = 0;
-  private paused = false;
-  private yielding = false;
-  private proceeding = false;
-  private isWatched = false;
+  private promisedJobs = 0;
+  private isPaused = false;
+  private isYielding = false;
+  private isStartingJobs = false;
+  /** Whether a source has paused because this queue was filling. */
+  private hasPausedSource = false;
 
   constructor(
     private readonly frame: Frame,
@@ -61,7 +67,7 @@ export class Queue<T> implements Store {
   ) {
     this.faults = new FaultReporter(frame.name);
     this.backlog = new Backlog(settings);
-    frame.hold(this);
+    frame.addBuffer(this);
   }
 
   /** How many events wait. */
@@ -73,136 +79,150 @@ export class Queue<T> implements Store {
   push(item: T): boolean {
     const { settings, backlog, jobs } = this;
     const count = (settings.countOf ?? countOf)(item);
-    const bytes = settings.batch || settings.handsOver || !this.isIdle() ? (settings.sizeOf ?? sizeOf)(item) : 0;
-    const entry = { item, count, bytes, order: this.order++, work: this.frame.begin() };
+    const needsSize = settings.batch || settings.consumerQueues || !this.isIdle();
+    const bytes = needsSize ? (settings.sizeOf ?? sizeOf)(item) : 0;
+    const entry = { item, count, bytes, order: this.order++, work: this.frame.beginWork() };
     if (settings.awaited === false) entry.work.end();
     let dropped: readonly Waiting<T>[] | undefined;
-    if (settings.handsOver) {
+    if (settings.consumerQueues) {
       const total = jobs.bytes + bytes + jobs.size * ENTRY_SIZE;
-      if (jobs.size === 0 || isWithin(settings, jobs.count + count, total)) this.start(entry);
+      if (jobs.size === 0 || isWithin(settings, jobs.count + count, total)) this.startJob(entry);
       else dropped = [entry];
     } else {
-      // Nothing is dropped for want of room that sending would make.
-      if (this.yielding || (settings.batch && !backlog.hasRoomFor(entry))) this.proceed(entry.order);
-      if (this.isIdle() && !(settings.batch && backlog.hasRoomFor(entry))) this.start(entry);
+      // Starting a job may make room, so that comes before any drop.
+      if (this.isYielding || (settings.batch && !backlog.hasRoomFor(entry))) this.startJobsUpTo(entry.order);
+      if (this.isIdle() && !(settings.batch && backlog.hasRoomFor(entry))) this.startJob(entry);
       else dropped = backlog.push(entry);
-      this.proceed();
+      this.startJobs();
     }
-    if (dropped) this.faults.lost(forget(dropped));
+    if (dropped) this.faults.lost(endWorkOf(dropped));
     return !dropped;
   }
 
-  /** Runs a task on its own, after the items so far and before any later ones. It may return a promise. */
-  afterwards(task: () => unknown): void {
-    const last = this.chores.at(-1);
-    if (this.chores.length >= MAX_CHORES && last?.task === task) last.order = this.order;
-    else this.chores.push({ order: this.order, work: this.frame.begin(), task });
-    this.release();
+  /** Runs a task alone, after the items so far and before any later ones. It may return a promise. */
+  pushTask(run: () => unknown): void {
+    const last = this.tasks.at(-1);
+    if (this.tasks.length >= MAX_TASKS && last?.run === run) last.order = this.order;
+    else this.tasks.push({ order: this.order, work: this.frame.beginWork(), run });
+    this.flush();
   }
 
   pause(): void {
-    this.paused = true;
+    this.isPaused = true;
   }
 
   resume(): void {
-    this.paused = false;
-    this.frame.run(() => this.proceed());
+    this.isPaused = false;
+    this.frame.run(() => this.startJobs());
   }
 
-  release(): void {
-    this.proceed(this.order);
+  flush(): void {
+    this.startJobsUpTo(this.order);
   }
 
-  /** Half full, or with enough in hand to keep the consumer busy, and unable to start on it. */
+  /** Whether the consumer is busy, and the queue is half full or has enough to keep the consumer busy. */
   isFilling(): boolean {
     const { settings } = this;
-    if (!settings.handsOver && this.isFree()) return (this.isWatched = false);
-    const { count, bytes, size } = settings.handsOver ? this.jobs : this.backlog;
-    const isPlenty = count >= Math.max(PLENTY, 2 * (settings.batch?.size ?? 0));
-    return (this.isWatched = isPlenty || !isWithin(settings, 2 * count, 2 * (bytes + size * ENTRY_SIZE)));
+    const { count, bytes, size } = settings.consumerQueues ? this.jobs : this.backlog;
+    const isConsumerBusy = settings.consumerQueues || !this.canStartJob();
+    const hasEnough = count >= Math.max(ENOUGH_WAITING, 2 * (settings.batch?.size ?? 0));
+    this.hasPausedSource =
+      isConsumerBusy && (hasEnough || !isWithin(settings, 2 * count, 2 * (bytes + size * ENTRY_SIZE)));
+    return this.hasPausedSource;
   }
 
-  /** With `patient`, a job that cannot be cancelled is left to finish, and its events are lost only if it fails or outlasts the process. */
-  discard({ patient = false } = {}): number {
-    let lost = forget(this.backlog.clear());
+  /** With `letJobsFinish`, a job that cannot be cancelled runs on. Its events are lost only if it fails or outlasts the process. */
+  discard({ letJobsFinish = false } = {}): number {
+    let lost = endWorkOf(this.backlog.clear());
     for (const job of this.jobs.all()) {
-      if (job.work.isOpen && (job.cancel || !patient)) lost += this.jobs.writeOff(job);
+      if (job.work.isOpen && (job.cancel || !letJobsFinish)) lost += this.jobs.writeOff(job);
       else if (job.work.isOpen) job.onSettled = atExit("drain", () => this.faults.lost(this.jobs.writeOff(job)));
       job.work.end();
       job.cancel?.();
       if (job.cancel) job.done();
     }
-    this.proceed();
+    this.startJobs();
     return lost;
   }
 
-  private isFree(): boolean {
-    return !this.paused && !this.yielding && this.jobs.size < (this.settings.concurrency ?? 1);
+  private canStartJob(): boolean {
+    return !this.isPaused && !this.isYielding && this.jobs.size < (this.settings.concurrency ?? 1);
   }
 
   private isIdle(): boolean {
-    return this.backlog.size === 0 && this.chores.length === 0 && this.isFree();
+    return this.backlog.size === 0 && this.tasks.length === 0 && this.canStartJob();
   }
 
-  /** A loop rather than recursion, since a long queue of synchronous work would overflow the stack. */
-  private proceed(due?: number): void {
-    if (due !== undefined) [this.due, this.yielding] = [due, false];
-    if (this.proceeding) return;
-    this.proceeding = true;
+  private startJobsUpTo(due: number): void {
+    this.due = due;
+    this.isYielding = false;
+    this.startJobs();
+  }
+
+  /** A loop rather than recursion, because a long queue of synchronous jobs would overflow the stack. */
+  private startJobs(): void {
+    if (this.isStartingJobs) return;
+    this.isStartingJobs = true;
     try {
-      while (this.isFree() && this.step());
+      while (this.canStartJob()) if (!this.startNext()) break;
     } finally {
-      this.proceeding = false;
+      this.isStartingJobs = false;
     }
     if (this.settings.batch) this.setTimer(this.settings.batch.time);
-    if (this.isWatched && !this.isFilling()) noteProgress();
+    if (this.hasPausedSource && !this.isFilling()) noteProgress();
   }
 
-  /** Starts whatever is next, and returns false if nothing is. */
-  private step(): boolean {
-    const { backlog, chores } = this;
+  /** Starts the next task or batch, and returns false if none is ready. */
+  private startNext(): boolean {
+    const { backlog, tasks } = this;
     const { size = 1, bytes = Infinity } = this.settings.batch ?? {};
     const first = backlog.first();
-    const limit = chores[0]?.order ?? Infinity;
-    if (!first || first.order >= limit) {
-      const chore = this.jobs.size === 0 && chores.shift();
-      if (chore) this.run(new Job(chore.work, 0, 0, this.settle), (task, job) => job.follow(task()), chore.task);
-      return Boolean(chore);
+    const nextTaskOrder = tasks[0]?.order ?? Infinity;
+    if (!first || first.order >= nextTaskOrder) {
+      const task = this.jobs.size === 0 && tasks.shift();
+      if (task) this.runJob(new Job(task.work, 0, 0, this.settle), (run, job) => job.follow(run()), task.run);
+      return Boolean(task);
     }
     if (first.order >= this.due && backlog.count < size && backlog.bytes < bytes) return false;
-    this.start(backlog.shift(), size, bytes, limit);
+    this.startJob(backlog.shift(), size, bytes, nextTaskOrder);
     return true;
   }
 
-  /** One timer runs while any entry is not yet due. */
+  /** One timer runs while any item is not yet due. */
   private setTimer(time: number): void {
     if (this.backlog.size > 0 && this.due < this.order) {
-      this.cancelTimer ??= afterRealDelay(time, () => this.frame.run(() => this.release()));
+      this.cancelTimer ??= afterRealDelay(time, () => this.frame.run(() => this.flush()));
     } else {
       this.cancelTimer?.();
       this.cancelTimer = undefined;
     }
   }
 
-  /** Starts a job for an entry, and for those after it that fit a batch. Its work is that of the oldest era. */
-  private start({ item, work, count, bytes }: Waiting<T>, size = 1, mostBytes = 0, limit = 0): void {
+  /** Starts a job for an entry, and for those after it that fit its batch. The job keeps the work of the oldest era among them. */
+  private startJob({ item, work, count, bytes }: Waiting<T>, maxItems = 1, maxBytes = 0, beforeOrder = 0): void {
     const items = [item];
-    for (let next; items.length < size && (next = this.backlog.first()); this.backlog.shift()) {
-      if (next.order >= limit || bytes + next.bytes > mostBytes) break;
+    while (items.length < maxItems) {
+      const next = this.backlog.first();
+      if (!next || next.order >= beforeOrder || bytes + next.bytes > maxBytes) break;
       items.push(next.item);
       count += next.count;
       bytes += next.bytes;
-      (next.work.era < work.era ? work : next.work).end();
-      if (next.work.era < work.era) work = next.work;
+      if (next.work.era < work.era) {
+        work.end();
+        work = next.work;
+      } else {
+        next.work.end();
+      }
+      this.backlog.shift();
     }
-    this.run(new Job(work, count, bytes, this.settle), this.consume, items);
+    this.runJob(new Job(work, count, bytes, this.settle), this.consume, items);
   }
 
-  private run<Input>(job: Job, task: (input: Input, job: Job) => void, input: Input): void {
+  private runJob<Input>(job: Job, consume: (input: Input, job: Job) => void, input: Input): void {
     this.jobs.add(job);
     job.work.run(() => {
       try {
-        detached(() => task(input, job));
+        detached(() => consume(input, job));
       } catch (error) {
         job.fail(error);
       }
@@ -213,20 +233,30 @@ export class Queue<T> implements Store {
   private readonly settle = (job: Job, { failed, error, promised }: Outcome): void => {
     if (!this.jobs.delete(job)) return;
     job.onSettled?.();
-    if (promised && ++this.streak % STREAK === 0) {
-      this.yielding = true;
-      onNextTurn(() => this.frame.run(() => this.proceed(this.due)));
+    if (promised && ++this.promisedJobs % JOBS_BEFORE_YIELD === 0) {
+      this.isYielding = true;
+      onNextTurn(() => this.frame.run(() => this.startJobsUpTo(this.due)));
     }
     job.work.end(() => {
       if (failed) this.faults.failed(error, job.count);
       else if (job.count > 0) this.faults.succeeded();
-      this.proceed();
+      this.startJobs();
     });
   };
 }
 
 /** Ends the work of some entries, and returns how many events they were. */
-function forget(entries: readonly Waiting<unknown>[]): number {
+function endWorkOf(entries: readonly Waiting<unknown>[]): number {
   for (const { work } of entries) work.end();
   return entries.reduce((sum, { count }) => sum + count, 0);
+}
+
+/** In a Worker, a job stops without notice when the request that began it ends. A later request resumes it, or counts its events. */
+function outliveRequest(job: Job): void {
+  if (job.index < 0) return;
+  job.onSettled = requestLives!.onEnd(() => {
+    if (!job.resume) return job.fail(new Error("its request ended before it did. Flush through waitUntil"));
+    job.work.run(job.resume);
+    outliveRequest(job);
+  });
 }

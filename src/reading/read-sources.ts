@@ -109,7 +109,7 @@ export function readSources(given: readonly unknown[], options: ReadOptions, hin
     };
 
   /** Of one log's files only the last is still written to. Files of different logs are followed side by side. */
-  const inTurn: Read = async (deliver, signal) => {
+  const afterDispatch: Read = async (deliver, signal) => {
     // With its archives, a log is whole however it is rotated.
     const checks = new Map(archives ? [] : paths.map((path) => [path, rotationCheck(path)]));
     const start = (source: string | Chunks): Promise<void> => {
@@ -119,7 +119,7 @@ export function readSources(given: readonly unknown[], options: ReadOptions, hin
     for (const source of sources) if (!isFollowed(source) && !signal.aborted) await start(source);
     if (!signal.aborted) await Promise.all(sources.filter(isFollowed).map(start));
   };
-  const read = merge ? mergeByTime(sources.map(readOf), follow) : inTurn;
+  const read = merge ? mergeByTime(sources.map(readOf), follow) : afterDispatch;
 
   return new Observable((subscriber) => {
     const [stop, downstream] = [new AbortController(), new Downstream(subscriber)];

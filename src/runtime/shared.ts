@@ -1,13 +1,37 @@
+/**
+ * Every value that the installed copies of the package share. A copy of an earlier release reads and calls their
+ * members, so those keep their names and meanings. A value that needs another shape gets a slot with a new name.
+ * test/lifecycle/shared-slots.spec.ts lists the members.
+ */
+type Slot =
+  | "ambient" // where loggers find the present context
+  | "behalf" // the entry point whose caller is the call site
+  | "context" // the AsyncLocalStorage of contexts
+  | "cramped" // events that were lost to a full stack
+  | "diagnostics" // the stream of diagnostics, and the drops not yet reported
+  | "drop watchers" // callbacks for each drop
+  | "encoders" // for each format, its encoder
+  | "exit 2" // the exit's tasks and state
+  | "gates" // for each stream, its level gate
+  | "log" // the root logger
+  | "origins" // for each stream, the logger or branch that feeds it
+  | "page urls" // whether relative URLs are expected on a server
+  | "pipeline 2" // the pipeline that is being subscribed
+  | "printed" // the rate limit of printed diagnostics
+  | "registry" // the parts that a flush drains
+  | "singletons" // the subscriptions of `singleton`
+  | "sites" // how many loggers record call sites
+  | "sleepers" // the callers of `waitUntil`
+  | "turn 2" // the dispatcher
+  | "watches"; // the listeners of `captureCrashes`
+
 const KEY = Symbol.for("rxlog.v1");
 
 // A Map, because Jest rewrites the properties of whatever a test leaves on the global object.
 const values = ((globalThis as { [KEY]?: Map<string, unknown> })[KEY] ??= new Map());
 
-/**
- * The one value of this name in the realm, so that two installed copies of the package act as one.
- * A value whose shape changes takes a new name, and copies of different releases still share the rest.
- */
-export function shared<T>(name: string, create: () => T): T {
+/** The one value of a slot in this realm, so that two installed copies of the package act as one. */
+export function shared<T>(name: Slot, create: () => T): T {
   if (!values.has(name)) values.set(name, create());
   return values.get(name) as T;
 }

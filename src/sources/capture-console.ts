@@ -1,7 +1,7 @@
 import { Subscription } from "rxjs";
 import { isFieldSet } from "../capture/kinds.js";
 import type { Level } from "../events/level.js";
-import { exclusively, turn } from "../lifecycle/turn.js";
+import { dispatcher, runExclusive } from "../lifecycle/dispatcher.js";
 import { log } from "../root/log.js";
 import type { Logger } from "../loggers/logger.js";
 import { aLogger } from "../loggers/node-of.js";
@@ -35,7 +35,7 @@ export function captureConsole(logger: Logger = log): Subscription {
     const original = console[name] as (...args: unknown[]) => void;
     const captured = (...args: unknown[]): void => {
       // Somebody may have kept this function, or wrapped it.
-      if (subscription.closed || turn.busy) return exclusively(() => original.apply(console, args));
+      if (subscription.closed || dispatcher.busy) return runExclusive(() => original.apply(console, args));
       const given = name === "dir" || name === "table" ? args.slice(0, 1) : args;
       logOnBehalf(captured, () => logger[level](...argumentsOf(given), ...(name === "trace" ? [stackTrace()] : [])));
     };

@@ -2,9 +2,8 @@ import { Observable, type Subscriber } from "rxjs";
 import type { LogEvent } from "../events/log-event.js";
 import { reportDropped, reportFailure } from "../diagnostics/diagnostics.js";
 import { atExit } from "../lifecycle/exit.js";
-import { Frame } from "../lifecycle/frame.js";
-import { forEachSurely, turn } from "../lifecycle/turn.js";
-import type { Work } from "../lifecycle/work.js";
+import { Frame, type Work } from "../lifecycle/frame.js";
+import { dispatcher, forEachDespiteExit } from "../lifecycle/dispatcher.js";
 import { readValue } from "../options/read-options.js";
 import { either, withMethods } from "../options/rule.js";
 import { endingOf, hasEnded } from "./port-ending.js";
@@ -53,14 +52,15 @@ export function fromPort(port: Port): Observable<LogEvent> {
 /** Emits the events of each message. Those that the other side is known to have logged are waited for, or counted. */
 function receiver(subscriber: Subscriber<LogEvent>, port: Port): (message: unknown) => void {
   const frame = new Frame(NAME);
-  /** A thread's counts, and for each barrier how far they had got. */
+  /** A thread's counts, and for each flush how far they had got. */
   let counts: Int32Array | undefined;
   let awaited: { readonly work: Work; readonly counts: Int32Array; readonly upTo: number }[] = [];
   /** Open while a process has said that more is coming. */
   let promised: Work | undefined;
 
-  function release(): void {
-    if (counts && untaken(counts) > 0) awaited.push({ work: frame.begin(), counts, upTo: Atomics.load(counts, SENT) });
+  function flush(): void {
+    if (counts && untaken(counts) > 0)
+      awaited.push({ work: frame.beginWork(), counts, upTo: Atomics.load(counts, SENT) });
   }
 
   function discard(): number {
@@ -77,11 +77,11 @@ function receiver(subscriber: Subscriber<LogEvent>, port: Port): (message: unkno
       // From release 1, which sends no count.
       Atomics.add(taken, TAKEN, events.length);
     }
-    forEachSurely(events, (event) => subscriber.next(event));
+    forEachDespiteExit(events, (event) => subscriber.next(event));
   }
 
-  frame.lingers = false;
-  frame.hold({ release, discard });
+  frame.keepsProcessAlive = false;
+  frame.addBuffer({ flush, discard });
   subscriber.add(() => {
     if (counts) countWhatIsLeft(port, counts);
     counts = undefined;
@@ -92,8 +92,8 @@ function receiver(subscriber: Subscriber<LogEvent>, port: Port): (message: unkno
   return (message) => {
     if (!isPortMessage(message)) return;
     const previous = promised;
-    promised = message.more ? frame.begin() : undefined;
-    frame.run(() => receive(message), previous ?? awaited[0]?.work ?? turn);
+    promised = message.more ? frame.beginWork() : undefined;
+    frame.run(() => receive(message), previous ?? awaited[0]?.work ?? dispatcher);
     previous?.end();
     for (const each of awaited) if (untaken(each.counts, each.upTo) === 0) each.work.end();
     awaited = awaited.filter(({ work }) => work.isOpen);

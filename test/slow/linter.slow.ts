@@ -7,7 +7,7 @@ const wrong = [
   ["src/runtime/b.ts", 'export type { Format } from "../formats/format.js";', "higher up"],
   ["src/capture/b.ts", 'await import("../messages/x.js");', "higher up"],
   ["sinks/b.ts", 'import "../index.js";', "higher up"],
-  ["src/lifecycle/turn.ts", 'import "./frame.js";', "in a circle"],
+  ["src/lifecycle/dispatcher.ts", 'import "./frame.js";', "in a circle"],
   ["src/new/b.ts", "", "Give this folder a floor"],
   ["operators/b.ts", 'import "node:fs";', "no Node module"],
   ["operators/b.ts", 'export { map } from "rxjs";', "Build on operate"],

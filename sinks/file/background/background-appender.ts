@@ -1,8 +1,7 @@
 import { getSystemErrorName } from "node:util";
 import { Ring } from "../../../src/events/ring.js";
 import { exit } from "../../../src/lifecycle/exit.js";
-import type { Frame } from "../../../src/lifecycle/frame.js";
-import type { Work } from "../../../src/lifecycle/work.js";
+import type { Frame, Work } from "../../../src/lifecycle/frame.js";
 import { builtin } from "../../../src/runtime/builtin.js";
 import { detached } from "../../../src/runtime/detached.js";
 import { messageOf } from "../../../src/runtime/message-of.js";
@@ -67,7 +66,7 @@ export class BackgroundAppender implements Appender {
     this.largestWrite = capacity / 4;
     this.ring = createSharedRing(capacity, fsync);
     this.direct = directAppender(settle, fsync);
-    frame.hold({ block: () => this.waitUntil(() => !this.isBusy) });
+    frame.addBuffer({ block: () => this.waitUntil(() => !this.isBusy) });
     try {
       const options = { eval: true, workerData: this.ring, execArgv: [], env: {}, trackUnmanagedFds: false };
       const worker = detached(() => new (builtin("worker_threads")!.Worker)(WORKER_SOURCE, options));
@@ -92,7 +91,7 @@ export class BackgroundAppender implements Appender {
     bytes.set(write.chunk.bytes, start);
     slots.set([write.file.descriptor, start, length], this.cellOf(published));
     const chunk = new Chunk(bytes.subarray(start, (this.end = start + length)), write.chunk.ends.slice());
-    this.slots.push((this.newest = { write: { ...write, chunk }, start, work: this.frame.begin(), tasks: [] }));
+    this.slots.push((this.newest = { write: { ...write, chunk }, start, work: this.frame.beginWork(), tasks: [] }));
     write.file.writesUnderWay++;
     Atomics.store(control, PUBLISHED, published + 1);
     Atomics.notify(control, PUBLISHED);

@@ -32,8 +32,8 @@ export function prepareAnnouncement(
       report(error);
     }
     if (!isPromiseLike(result)) return hold.remove();
-    const work = frame.begin();
-    const letGo = frame.hold({ discard: hold.remove });
+    const work = frame.beginWork();
+    const letGo = frame.addBuffer({ discard: hold.remove });
     const finish = (): void => work.end(() => (letGo(), hold.remove(), afterwards()));
     result.then(finish, (error: unknown) => (report(error), finish()));
   };

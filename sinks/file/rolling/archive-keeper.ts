@@ -2,9 +2,8 @@ import { statIfPresent } from "../../../src/archives/descriptors.js";
 import type { Archive } from "../../../src/archives/naming.js";
 import { FaultReporter } from "../../../src/diagnostics/fault-reporter.js";
 import { exit } from "../../../src/lifecycle/exit.js";
-import type { Frame } from "../../../src/lifecycle/frame.js";
-import { turn } from "../../../src/lifecycle/turn.js";
-import type { Work } from "../../../src/lifecycle/work.js";
+import type { Frame, Work } from "../../../src/lifecycle/frame.js";
+import { dispatcher } from "../../../src/lifecycle/dispatcher.js";
 import { detached } from "../../../src/runtime/detached.js";
 import { prepareAnnouncement } from "./announcer.js";
 import type { Archives } from "./archives.js";
@@ -55,7 +54,7 @@ export class ArchiveKeeper {
     if (!this.compressor) return this.prune();
     if (this.abandoned || exit.begun) return this.pruneUnfinished();
     const { compressor, requests } = this;
-    if (requests.at(-1)?.era !== turn.era) requests.push(this.frame.begin());
+    if (requests.at(-1)?.era !== dispatcher.era) requests.push(this.frame.beginWork());
     if (!this.compressing) void detached(() => this.compressAll(compressor));
   }
 
@@ -74,7 +73,7 @@ export class ArchiveKeeper {
   }
 
   private async compressAll(compressor: Compressor): Promise<void> {
-    const letGo = this.frame.hold({ discard: () => this.abandon() });
+    const letGo = this.frame.addBuffer({ discard: () => this.abandon() });
     this.compressing = true;
     await undefined;
     while (this.requests.length > 0 && !this.abandoned) {

@@ -35,7 +35,7 @@ export class Archives {
   }
 
   /** Runs a task under the lock, once the moves that a kill cut short are finished. False if another writer has the lock. */
-  exclusively(task: () => void): boolean {
+  runExclusive(task: () => void): boolean {
     return this.lock.run(() => {
       // Putting a file in place can leave it a second name, which would outlive the first.
       for (let tries = 0, left; tries < MAX_TRIES && (left = this.inTransit()).length > 0; tries++)
@@ -47,7 +47,7 @@ export class Archives {
   /** Finishes the moves that a kill cut short, and removes the marks of the dead. */
   mend(): void {
     this.marks.inodes("tmp");
-    if (this.inTransit().length > 0) this.exclusively(() => {});
+    if (this.inTransit().length > 0) this.runExclusive(() => {});
   }
 
   /** Makes a file the newest archive, and returns its path. `like` is the name that it had, or would have had, when live. */

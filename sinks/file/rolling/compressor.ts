@@ -63,7 +63,7 @@ export class Compressor {
       const finish = (): void => {
         if (this.temporary) again = this.replace(source, path, earlier?.stats, isRedundant === true);
       };
-      while (!this.archives.exclusively(finish))
+      while (!this.archives.runExclusive(finish))
         await new Promise<void>((resolve) => afterRealDelay(100, resolve, { keepAlive: true }));
       return again;
     } catch (error) {

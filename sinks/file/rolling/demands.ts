@@ -1,12 +1,12 @@
 import { reportFailure } from "../../../src/diagnostics/diagnostics.js";
-import { inTurn } from "../../../src/lifecycle/turn.js";
+import { afterDispatch } from "../../../src/lifecycle/dispatcher.js";
 import type { Surroundings } from "./rolling-file.js";
 
 /** Runs `rotate` whenever `rotateOn` emits, until the returned function is called. */
 export function onDemand({ frame, settings }: Surroundings, rotate: () => void): () => void {
   let stopped = false;
   const subscription = settings.rotateOn?.subscribe({
-    next: () => inTurn(() => stopped || frame.run(rotate)),
+    next: () => afterDispatch(() => stopped || frame.run(rotate)),
     error: (error: unknown) => reportFailure(frame.name, error),
   });
   return () => {

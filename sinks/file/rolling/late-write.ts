@@ -22,7 +22,7 @@ export function missedArchive(write: Write, archives: Archives): boolean {
   if (!write.file.regular || ifAllowed(() => write.file.statAtPath())) return false;
   let missed: boolean | undefined;
   for (let looks = 0; missed === undefined && looks < MAX_LOOKS; looks++) {
-    ifAllowed(() => archives.exclusively(() => (missed = isMissing(write, archives))));
+    ifAllowed(() => archives.runExclusive(() => (missed = isMissing(write, archives))));
     missed ??= ifAllowed(() => isMissing(write, archives));
   }
   return missed ?? true;

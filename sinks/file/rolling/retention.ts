@@ -21,7 +21,7 @@ export function prune(
   const { maxFiles, maxAge, maxTotalSize } = retention;
   if ((maxFiles ?? maxAge ?? maxTotalSize) === undefined || overLimits(candidates(), retention, now).length === 0)
     return;
-  archives.exclusively(() => {
+  archives.runExclusive(() => {
     const held = archives.marks.inodes("hold");
     const errors: unknown[] = [];
     for (const { path, stats } of overLimits(candidates(), retention, now)) {

@@ -150,7 +150,7 @@ export class RollingFile implements Outlet {
   private rotate(file: OpenFile): boolean {
     let afterWrites: (() => void) | undefined;
     try {
-      this.archives.exclusively(() => {
+      this.archives.runExclusive(() => {
         const archive =
           file.isAtPath() &&
           this.archives.store(file.path, this.dates.dateOf(file), { last: this.dates.mayBeNewer(file) });
@@ -175,7 +175,7 @@ export class RollingFile implements Outlet {
     if (!missedArchive(write, this.archives)) return;
     // Not written from here, which is deep inside another write.
     this.missed.push(write.chunk.copy());
-    this.frame.later(() => this.writeMissed());
+    this.frame.runAfterDispatch(() => this.writeMissed());
   }
 
   private writeMissed(): void {
@@ -185,7 +185,7 @@ export class RollingFile implements Outlet {
   /** A write that is still under way may yet have to be made again. */
   private closeWhenWritten(): void {
     const { appender } = this.live;
-    const retry = (): void => this.frame.later(() => this.closeWhenWritten());
+    const retry = (): void => this.frame.runAfterDispatch(() => this.closeWhenWritten());
     if (appender.isBusy || this.missed.length > 0) appender.afterWrites(retry);
     else this.live.close();
   }

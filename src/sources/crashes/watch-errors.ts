@@ -1,6 +1,6 @@
 import { isError } from "../../capture/kinds.js";
 import { atExit } from "../../lifecycle/exit.js";
-import { barrier } from "../../lifecycle/flush.js";
+import { flushAndWait } from "../../lifecycle/flush.js";
 import { isAnyWorkOpen } from "../../lifecycle/registry.js";
 import { onNextTurn, realNow } from "../../runtime/real-timers.js";
 import type { Watch } from "./watch.js";
@@ -58,7 +58,7 @@ function putOffCrash(error: unknown, linger: number): void {
   };
   void (async () => {
     // A further crash is waited for too, in what time is left.
-    for (await undefined; unsent && realNow() < deadline; await barrier(deadline - realNow())) unsent = false;
+    for (await undefined; unsent && realNow() < deadline; await flushAndWait(deadline - realNow())) unsent = false;
     onNextTurn(crash);
   })();
 }

@@ -1,5 +1,5 @@
 import { exitBy } from "../../lifecycle/exit.js";
-import { barrier } from "../../lifecycle/flush.js";
+import { flushAndWait } from "../../lifecycle/flush.js";
 import { drainSynchronously, isAnyWorkOpen } from "../../lifecycle/registry.js";
 import { onNextTurn } from "../../runtime/real-timers.js";
 import type { Watch } from "./watch.js";
@@ -40,7 +40,7 @@ export function watchSignal(watch: Watch, signal: NodeJS.Signals): void {
       void Promise.resolve().then(listen);
       process.off("beforeExit", awaitSignal).once("beforeExit", awaitSignal);
     } else if (isAnyWorkOpen()) {
-      void barrier(watch.linger ?? DEFAULT_LINGER).then(end);
+      void flushAndWait(watch.linger ?? DEFAULT_LINGER).then(end);
     } else {
       end();
     }

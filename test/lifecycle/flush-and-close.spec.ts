@@ -27,7 +27,7 @@ const consumers = {
   backpressure: (take) => backpressure(take),
 };
 
-describe("a barrier under traffic that never lets up", () => {
+describe("waiting under traffic that never lets up", () => {
   for (const [name, makeSink] of Object.entries(consumers)) {
     it(`flush waits for what ${name} was given before, and no more`, async () => {
       const { early } = neverIdle(makeSink);

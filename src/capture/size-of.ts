@@ -1,5 +1,5 @@
-import { MAX_DEPTH } from "../capture/capture-settings.js";
-import { isPlain } from "../capture/kinds.js";
+import { MAX_DEPTH } from "./capture-settings.js";
+import { isPlain } from "./kinds.js";
 
 /** What an object, or a value's place in one, is taken to cost beside any text. */
 const OBJECT_SIZE = 32;
