@@ -2,6 +2,8 @@
 export type { Limits, Serializer } from "./src/capture/capture-settings.js";
 export type { Level, LevelName } from "./src/events/level.js";
 export type { Fields, LogEvent, Loggable, LoggedError, Site, Thread, Value } from "./src/events/log-event.js";
+export { requestEnds$ } from "./src/context/request-ends.js";
+export { escapeText } from "./src/formats/escape-text.js";
 export type { Format } from "./src/formats/format.js";
 export { json, type JsonOptions } from "./src/formats/json.js";
 export { logfmt, type LogfmtOptions } from "./src/formats/logfmt.js";
@@ -34,26 +36,39 @@ export { backtrace, type BacktraceOptions } from "./operators/backtrace.js";
 export { batch, type BatchOptions } from "./operators/batch.js";
 export { byStatement } from "./operators/by-statement.js";
 export { collapseRepeats, type CollapseOptions } from "./operators/collapse-repeats.js";
+export { createOperator, type OperatorHandlers, type OperatorTools } from "./operators/create-operator.js";
 export { everyN, type EveryNOptions } from "./operators/every-n.js";
 export { fanOut } from "./operators/fan-out.js";
+export { filterEvents } from "./operators/filter-events.js";
 export { firstN } from "./operators/first-n.js";
+export { isAtLeast } from "./operators/is-at-least.js";
 export type { KeyOptions } from "./operators/keys/key-options.js";
 export { levelAtLeast } from "./operators/level-at-least.js";
 export { levelBetween } from "./operators/level-between.js";
 export { levelIn } from "./operators/level-in.js";
 export { loggerMatches } from "./operators/logger-matches.js";
+export { mapEvents } from "./operators/map-events.js";
 export { rateLimit, type RateLimitOptions } from "./operators/rate-limit.js";
 export { redact, type RedactOptions } from "./operators/redact/redact.js";
 export { sampleRate, type SampleOptions } from "./operators/sample-rate.js";
 export { singleton } from "./operators/singleton.js";
 export { switchPipeline } from "./operators/switch-pipeline.js";
+export { tailSample, type TailSampleOptions } from "./operators/tail-sample/tail-sample.js";
 export { tapLog, type TapLogOptions } from "./operators/tap-log.js";
+export { unrefScheduler } from "./operators/unref-scheduler.js";
 
 export { type ConsoleOptions, toConsole } from "./sinks/console/to-devtools.js";
 export { type ElasticsearchOptions, toElasticsearch } from "./sinks/elasticsearch/to-elasticsearch.js";
 export { type HttpOptions, toHttp } from "./sinks/http/to-http.js";
 export { LogBuffer, type LogBufferOptions } from "./sinks/log-buffer.js";
 export { type OtlpOptions, toOtlp } from "./sinks/otlp/to-otlp.js";
+export {
+  type BatchDestination,
+  type BatchSinkOptions,
+  RefusedError,
+  type SendContext,
+  toBatchSink,
+} from "./sinks/to-batch-sink.js";
 export { toBuffer } from "./sinks/to-buffer.js";
 export { toPort } from "./sinks/port/to-port.js";
 export { type Destination, type SinkOptions, toSink } from "./sinks/to-sink.js";

@@ -33,7 +33,7 @@ const internals = {
 const unframed = {
   name: "rxjs",
   importNames: ["map", "filter"],
-  message: "These end the pipeline at a throw from downstream. Build on operate or stateless.",
+  message: "These end the pipeline at a throw from downstream. Build on createOperator, mapEvents or filterEvents.",
 };
 const forbid = (files, ...patterns) => ({
   files,

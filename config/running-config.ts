@@ -1,5 +1,5 @@
 import type { Subscription } from "rxjs";
-import { type Logger, type SharedOptions, toConsole } from "../index.js";
+import { filterEvents, type Logger, type SharedOptions, toConsole } from "../index.js";
 import { Verbosity, type VerbosityRules } from "../src/loggers/verbosity.js";
 import { OFF } from "../src/events/level.js";
 import { Branch } from "../src/lifecycle/branch.js";
@@ -8,7 +8,6 @@ import { inPipeline, Pipeline } from "../src/lifecycle/pipeline.js";
 import { nodeOf } from "../src/loggers/node-of.js";
 import type { BuiltPipeline } from "./build-pipeline.js";
 import type { Loaded } from "./load.js";
-import { SKIP, stateless } from "../operators/stateless/stateless.js";
 import type { Needs } from "../src/formats/pattern/pattern.js";
 import { fineClock } from "../src/time/fine-clock.js";
 
@@ -80,7 +79,7 @@ export class RunningConfig {
     return {
       ...pipeline,
       identity: "while alone",
-      gate: stateless("configure", (event) => (isAlone() ? event : SKIP)),
+      gate: filterEvents(isAlone),
     };
   }
 

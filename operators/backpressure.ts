@@ -1,4 +1,4 @@
-import { from, isObservable, type ObservableInput, type OperatorFunction } from "rxjs";
+import { from, type ObservableInput, type OperatorFunction } from "rxjs";
 import { countOf } from "../src/events/measure.js";
 import { operate } from "../src/lifecycle/operate.js";
 import type { Size } from "../src/options/quantities.js";
@@ -6,7 +6,7 @@ import { readOptions, readValue } from "../src/options/read-options.js";
 import { aCount, aFunction, aName, anInteger, oneOf } from "../src/options/rule.js";
 import { BOUND_RULES, DROP_POLICIES, type DropPolicy } from "../src/queue/bounds.js";
 import { Queue } from "../src/queue/queue.js";
-import { isPromiseLike } from "../src/runtime/is-promise-like.js";
+import { asObservable, isPromiseLike } from "../src/runtime/async-result.js";
 
 export interface BackpressureOptions {
   /** How many events may wait, not counting those being consumed. An array counts as its length. 10,000 by default. */
@@ -59,13 +59,7 @@ export function backpressure<T, R = never>(
       const queue = new Queue<T>(frame, settings, ([item], job) => {
         const emit = (value: R): void => job.work.run(() => output.next(value));
         const result = consume(item as T);
-        // A promise cannot be cancelled, so it is left to finish.
-        if (isPromiseLike(result)) return job.follow(result, (value) => emit(value as R));
-        if (!isWork<R>(result)) return job.done();
-        const observer = { next: emit, error: (error: unknown) => job.fail(error), complete: () => job.done() };
-        const subscription = from(result).subscribe(observer);
-        job.cancel = () => subscription.unsubscribe();
-        if (!job.work.isOpen) job.cancel();
+        job.follow(isIterable(result) ? from(result) : result, (value) => emit(value as R));
       });
       frame.keepsProcessAlive = false;
       return {
@@ -81,8 +75,8 @@ export function backpressure<T, R = never>(
   );
 }
 
-/** Whether `consume` returned something to wait for or to emit, rather than having finished. */
-function isWork<R>(result: unknown): result is ObservableInput<R> {
-  if (typeof result !== "object" || result === null) return false;
-  return isObservable(result) || Symbol.asyncIterator in result || Symbol.iterator in result;
+/** An array, a generator or a Node stream, whose values are emitted as an Observable's are. */
+function isIterable(result: unknown): result is Iterable<unknown> | AsyncIterable<unknown> {
+  if (typeof result !== "object" || result === null || isPromiseLike(result) || asObservable(result)) return false;
+  return Symbol.asyncIterator in result || Symbol.iterator in result;
 }

@@ -3,10 +3,9 @@ import { KeyTable } from "../src/events/key-table.js";
 import { aLevel, ERROR, INFO, type LevelName } from "../src/events/level.js";
 import type { Acceptable, LogEvent } from "../src/events/log-event.js";
 import { Ring } from "../src/events/ring.js";
-import { operate } from "../src/lifecycle/operate.js";
-import { forEachDespiteExit } from "../src/lifecycle/dispatcher.js";
 import { readOptions, readValue } from "../src/options/read-options.js";
 import { aCount } from "../src/options/rule.js";
+import { createOperator } from "./create-operator.js";
 import { severityJudge } from "./keys/batch-advice.js";
 import { keptKeyReader, KEY_RULES, type KeyOptions, NO_KEY } from "./keys/key-options.js";
 
@@ -38,15 +37,17 @@ export function backtrace<T extends Acceptable = LogEvent>(
   const keyOf = keptKeyReader<T>("backtrace", key);
   const fateOf = severityJudge("backtrace", (rank) => (rank >= trigger ? "trigger" : rank < below ? "hold" : "pass"));
 
-  return operate<T, T>("backtrace", (_, output) => {
+  return createOperator<T>("backtrace", ({ emit }) => {
     const trails = new KeyTable(() => new Ring<T>(), maxKeys);
     return {
       next(event) {
         const fate = fateOf(event);
         const itsKey = fate === "pass" ? NO_KEY : keyOf(event);
-        if (itsKey === NO_KEY) return output.next(event);
-        if (fate === "trigger")
-          return forEachDespiteExit([...(trails.take(itsKey)?.drain() ?? []), event], (each) => output.next(each));
+        if (itsKey === NO_KEY) return emit(event);
+        if (fate === "trigger") {
+          for (const earlier of trails.take(itsKey)?.drain() ?? []) emit(earlier);
+          return emit(event);
+        }
         const trail = trails.get(itsKey);
         if (trail.size === size) trail.shift();
         trail.push(event);

@@ -1,9 +1,9 @@
 import { asyncScheduler, type OperatorFunction, type SchedulerLike } from "rxjs";
 import { countOf } from "../src/events/measure.js";
-import { operate } from "../src/lifecycle/operate.js";
 import { aDuration, type Duration } from "../src/options/quantities.js";
 import { readOptions } from "../src/options/read-options.js";
 import { aCount, aScheduler } from "../src/options/rule.js";
+import { createOperator } from "./create-operator.js";
 import { schedule } from "./holding/schedule.js";
 
 export interface BatchOptions {
@@ -32,32 +32,33 @@ export function batch<T>(options: BatchOptions): OperatorFunction<T, T[]> {
   const { size = 10_000, time, scheduler = asyncScheduler } = readOptions("batch", options, BATCH_RULES);
   if ((options.size ?? time) === undefined) throw new TypeError("batch: give a size, a time or both");
 
-  return operate<T, T[]>("batch", (frame, output) => {
+  return createOperator<T, T[]>("batch", ({ emit }) => {
     let held: T[] = [];
     let count = 0;
     let overdue = Infinity;
     let cancelTimer: (() => void) | undefined;
 
-    const take = (): T[] => {
+    function flush(): void {
       const items = held;
       cancelTimer?.();
       held = [];
       count = 0;
-      return items;
-    };
-    const flush = (): void => (held.length > 0 ? output.next(take()) : undefined);
-    frame.addBuffer({ flush, discard: () => countOf(take()) });
+      if (items.length > 0) emit(items);
+    }
 
-    return {
-      next(item) {
-        held.push(item);
-        count += countOf(item) || 1;
-        if (count >= size) return flush();
-        if (time === undefined) return;
-        if (held.length > 1) return scheduler.now() > overdue ? flush() : undefined;
-        cancelTimer = schedule(frame, scheduler, time, flush);
+    function next(item: T): void {
+      held.push(item);
+      count += countOf(item) || 1;
+      if (count >= size) return flush();
+      if (time === undefined) return;
+      if (held.length === 1) {
+        cancelTimer = schedule(scheduler, time, flush);
         overdue = scheduler.now() + time + TIMER_GRACE;
-      },
-    };
+      } else if (scheduler.now() > overdue) {
+        flush();
+      }
+    }
+
+    return { next, flush };
   });
 }

@@ -1,10 +1,10 @@
 import { asyncScheduler, type MonoTypeOperatorFunction, type SchedulerLike } from "rxjs";
 import type { LogEvent } from "../src/events/log-event.js";
-import { operate } from "../src/lifecycle/operate.js";
 import { jsonText } from "../src/events/value-text.js";
 import { aDuration, type Duration } from "../src/options/quantities.js";
 import { readOptions } from "../src/options/read-options.js";
 import { aScheduler } from "../src/options/rule.js";
+import { createOperator } from "./create-operator.js";
 import { HeldBack } from "./holding/held-back.js";
 import { batchAdvice } from "./keys/batch-advice.js";
 import { keptKeyReader, KEY_RULES, NO_KEY } from "./keys/key-options.js";
@@ -43,12 +43,12 @@ export function collapseRepeats(options: CollapseOptions = {}): MonoTypeOperator
   const keyOf = keptKeyReader(NAME, key);
   const advise = batchAdvice(NAME);
 
-  return operate<LogEvent, LogEvent>(NAME, (frame, output) => {
-    const repeats = new HeldBack(frame, output, scheduler, describe);
+  return createOperator(NAME, ({ emit }) => {
+    const repeats = new HeldBack(emit, scheduler, describe);
     let lastKey: unknown = NO_KEY;
     let lastSeen = 0;
-    frame.addBuffer({ flush: () => repeats.tell(), discard: () => repeats.forget() });
     return {
+      flush: () => repeats.emitSummary(),
       next(event) {
         const itsKey = keyOf(event);
         if (itsKey !== NO_KEY && Array.isArray(event)) advise();
@@ -57,8 +57,8 @@ export function collapseRepeats(options: CollapseOptions = {}): MonoTypeOperator
         lastKey = itsKey;
         lastSeen = now;
         if (isRepeat) return repeats.add(event, time);
-        repeats.tell();
-        output.next(event);
+        repeats.emitSummary();
+        emit(event);
       },
     };
   });

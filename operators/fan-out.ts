@@ -4,6 +4,7 @@ import { operate } from "../src/lifecycle/operate.js";
 import { forEachDespiteExit } from "../src/lifecycle/dispatcher.js";
 import { readValue } from "../src/options/read-options.js";
 import { aFunction, listOf } from "../src/options/rule.js";
+import { checkOperators } from "../src/runtime/chain.js";
 
 /**
  * Sends each event down every branch, and hands it on unchanged. An error in a branch is reported and stays there:
@@ -19,6 +20,7 @@ import { aFunction, listOf } from "../src/options/rule.js";
  */
 export function fanOut<T>(...branches: OperatorFunction<T, unknown>[]): MonoTypeOperatorFunction<T> {
   readValue("fanOut", "branches", branches, listOf(aFunction()));
+  checkOperators(branches);
   return operate<T, T>(
     "fanOut",
     (frame, output) => {

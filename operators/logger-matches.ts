@@ -3,7 +3,7 @@ import type { LogEvent } from "../src/events/log-event.js";
 import { globsTest } from "../src/loggers/glob.js";
 import { readValue } from "../src/options/read-options.js";
 import { aString, either, listOf } from "../src/options/rule.js";
-import { forEachEvent, SKIP } from "./stateless/stateless.js";
+import { filterEvents } from "./filter-events.js";
 
 type Named = Pick<LogEvent, "logger">;
 
@@ -19,5 +19,6 @@ export function loggerMatches<T extends Named | readonly Named[] = LogEvent>(
   globs: string | readonly string[],
 ): MonoTypeOperatorFunction<T> {
   const fits = globsTest([readValue("loggerMatches", "globs", globs, either(aString, listOf(aString)))].flat());
-  return forEachEvent<T, Named>("loggerMatches", (event) => (fits(event?.logger ?? "") ? event : SKIP));
+  // It reads only the logger's name, so it takes more than whole events.
+  return filterEvents((event) => fits(event?.logger ?? "")) as unknown as MonoTypeOperatorFunction<T>;
 }

@@ -1,10 +1,10 @@
 import { asyncScheduler, type MonoTypeOperatorFunction, type SchedulerLike } from "rxjs";
 import { KeyTable } from "../src/events/key-table.js";
 import type { LogEvent } from "../src/events/log-event.js";
-import { operate } from "../src/lifecycle/operate.js";
 import { aDuration, type Duration } from "../src/options/quantities.js";
 import { readOptions, readValue } from "../src/options/read-options.js";
 import { aCount, aScheduler } from "../src/options/rule.js";
+import { createOperator } from "./create-operator.js";
 import { HeldBack } from "./holding/held-back.js";
 import { batchAdvice } from "./keys/batch-advice.js";
 import { keptKeyReader, KEY_RULES, type KeyOptions, NO_KEY } from "./keys/key-options.js";
@@ -37,30 +37,27 @@ export function rateLimit(limit: number, options: RateLimitOptions = {}): MonoTy
   const keyOf = keptKeyReader(NAME, key);
   const advise = batchAdvice(NAME);
 
-  return operate<LogEvent, LogEvent>(NAME, (frame, output) => {
+  return createOperator(NAME, ({ emit }) => {
     const windows = new KeyTable(
-      () => ({ opened: -Infinity, passed: 0, heldBack: new HeldBack(frame, output, scheduler, describe) }),
+      () => ({ opened: -Infinity, passed: 0, heldBack: new HeldBack(emit, scheduler, describe) }),
       maxKeys,
-      ({ heldBack }) => heldBack.tell(),
+      ({ heldBack }) => heldBack.emitSummary(),
     );
-    frame.addBuffer({
-      flush: () => windows.values().forEach(({ heldBack }) => heldBack.tell()),
-      discard: () => windows.values().reduce((sum, { heldBack }) => sum + heldBack.forget(), 0),
-    });
     return {
+      flush: () => windows.values().forEach(({ heldBack }) => heldBack.emitSummary()),
       next(event) {
         const itsKey = keyOf(event);
-        if (itsKey === NO_KEY) return output.next(event);
+        if (itsKey === NO_KEY) return emit(event);
         if (Array.isArray(event)) advise();
         const window = windows.get(itsKey);
         const now = scheduler.now();
         // A clock that was set back opens a new window too, or the silence would last until it caught up.
         if (now >= window.opened + per || now < window.opened) {
-          window.heldBack.tell();
+          window.heldBack.emitSummary();
           window.opened = now;
           window.passed = 0;
         }
-        if (window.passed++ < limit) output.next(event);
+        if (window.passed++ < limit) emit(event);
         else window.heldBack.add(event, window.opened + per - now);
       },
     };

@@ -4,14 +4,18 @@ import type { Frame } from "../src/lifecycle/frame.js";
 import { readOptions, readValue } from "../src/options/read-options.js";
 import { aFunction, aName, withMethods } from "../src/options/rule.js";
 import { type Bounds, QUEUE_RULES, type QueueOptions } from "../src/queue/bounds.js";
+import type { Job } from "../src/queue/job.js";
 import { Queue } from "../src/queue/queue.js";
 import { type Outlet, sink } from "./sink.js";
 
-/** A destination of your own. Its methods are called one at a time: if one returns a promise, the next call waits. */
+/** A destination of your own. Its methods are called one at a time: if one returns a promise or an Observable, the next call waits. */
 export interface Destination {
   /** If it throws or rejects, that is reported, the event is counted as dropped, and the next one is tried. */
   write(event: LogEvent): unknown;
-  /** Called, if anything was written since the last time, by `flush()`, at a fatal event, at exit and before `close`. */
+  /**
+   * Called by `flush()`, at a fatal event, at exit and before `close`, if anything was written since the last time.
+   * If it fails, or the exit cuts it short, the events since the last good flush are counted as dropped.
+   */
   flush?(): unknown;
   close?(): unknown;
 }
@@ -39,20 +43,41 @@ const aDestination = withMethods<Destination>("an object with a write method, an
 
 /** Calls a destination one step at a time, behind a bounded queue. */
 function destinationOutlet(frame: Frame, destination: Destination, bounds: Bounds): Outlet {
-  const queue = new Queue<LogEvent>(frame, bounds, ([event], job) => job.follow(destination.write(event!)));
-  const flushDestination = (): unknown => destination.flush?.();
-  let unflushed = false;
+  /** A destination with a `flush` may only have buffered what it was given, until that flush has succeeded. */
+  let unconfirmed = 0;
+  let isFlushDue = false;
+
+  const queue = new Queue<LogEvent>(frame, bounds, ([event], job) => {
+    if (destination.flush) job.onOutcome = ({ failed }) => (unconfirmed += failed ? 0 : job.count);
+    job.follow(destination.write(event!));
+  });
+
+  function takeUnconfirmed(): number {
+    const count = unconfirmed;
+    unconfirmed = 0;
+    return count;
+  }
+
+  function flushDestination(job: Job): unknown {
+    job.onOutcome = ({ failed }) => {
+      const count = takeUnconfirmed();
+      if (failed) queue.faults.lost(count);
+    };
+    return destination.flush?.();
+  }
 
   frame.keepsProcessAlive = false;
   frame.addBuffer({
     flush() {
-      if (unflushed) queue.pushTask(flushDestination);
-      unflushed = false;
+      if (!isFlushDue) return;
+      isFlushDue = false;
+      queue.pushTask(flushDestination);
     },
+    discard: takeUnconfirmed,
   });
   return {
     write(event) {
-      unflushed = true;
+      isFlushDue = true;
       queue.push(event);
     },
     close: () => queue.pushTask(() => destination.close?.()),

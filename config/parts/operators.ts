@@ -7,7 +7,8 @@ import { KEY_RULES } from "../../operators/keys/key-options.js";
 import { RATE_LIMIT_RULES } from "../../operators/rate-limit.js";
 import { REDACT_RULES } from "../../operators/redact/redact.js";
 import { SAMPLE_RULES, someRates } from "../../operators/sample-rate.js";
-import { forEachEvent, SKIP } from "../../operators/stateless/stateless.js";
+import { forEachEvent } from "../../operators/stateless/stateless.js";
+import { TAIL_SAMPLE_RULES } from "../../operators/tail-sample/tail-sample.js";
 import { fieldAt } from "../../src/events/fields.js";
 import { aLevel } from "../../src/events/level.js";
 import { isTimerEvent } from "../../src/events/timer-event.js";
@@ -59,9 +60,7 @@ const redact = (options: Lists & { also?: Lists }): unknown =>
 
 /** Tells the debug events of `verbose` from the plain ones, and passes every other level. */
 const selectDebug = (kind: string): unknown =>
-  forEachEvent("selectDebug", (event: rxlog.LogEvent) =>
-    event.level !== "debug" || (event.verbosity !== undefined) === (kind === "verbose") ? event : SKIP,
-  );
+  rxlog.filterEvents((event) => event.level !== "debug" || (event.verbosity !== undefined) === (kind === "verbose"));
 
 const nameRoot = (logger: string): unknown =>
   forEachEvent("nameRoot", (event: rxlog.LogEvent) => (event.logger === "" ? { ...event, logger } : event));
@@ -84,6 +83,7 @@ export const OPERATORS = {
   rateLimit: partWith<rxlog.RateLimitOptions>()(rxlog.rateLimit, { limit: count }, RATE_LIMIT_RULES, own),
   collapseRepeats: partWith<rxlog.CollapseOptions>()(rxlog.collapseRepeats, {}, COLLAPSE_RULES, own),
   backtrace: partWith<rxlog.BacktraceOptions<never>>()(rxlog.backtrace, { size: count }, BACKTRACE_RULES, own),
+  tailSample: partWith<rxlog.TailSampleOptions>()(rxlog.tailSample, {}, TAIL_SAMPLE_RULES, own),
   redact: partWith<rxlog.RedactOptions>()(redact, {}, REDACT_RULES, own),
   addFields: part(rxlog.addFields, { fields: table(anything) }),
   nameRoot: part(nameRoot, { name: text }),

@@ -12,7 +12,7 @@ import { endable } from "../../operators/endable.js";
 import { singleton } from "../../operators/singleton.js";
 import { pageUrls } from "../../sinks/http/page-urls.js";
 import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
-import { chain } from "../../src/runtime/chain.js";
+import { chain, checkOperators } from "../../src/runtime/chain.js";
 import type { Logger } from "../../src/loggers/logger.js";
 import { readValue } from "../../src/options/read-options.js";
 import { aFunction, listOf } from "../../src/options/rule.js";
@@ -30,6 +30,7 @@ pageUrls.areExpected = true;
  */
 export function provideLogging(...operators: OperatorFunction<LogEvent, Acceptable>[]): EnvironmentProviders {
   readValue("provideLogging", "operators", operators, listOf(aFunction()));
+  checkOperators(operators);
   const served = new WeakSet<Logger>();
   const subscribe = (start: Observable<LogEvent>): void => void start.pipe(chain(operators)).subscribe();
 

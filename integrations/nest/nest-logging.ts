@@ -4,9 +4,10 @@ import { singleton } from "../../operators/singleton.js";
 import { toConsole } from "../../sinks/console/to-console.js";
 import { reportFailure } from "../../src/diagnostics/diagnostics.js";
 import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
-import { chain } from "../../src/runtime/chain.js";
+import { chain, checkOperators } from "../../src/runtime/chain.js";
 import { exitBy } from "../../src/lifecycle/exit.js";
 import { flush } from "../../src/lifecycle/flush.js";
+import { drainOperators } from "../../src/lifecycle/rxjs/drain-at-end.js";
 import type { Logger } from "../../src/loggers/logger.js";
 import { aLogger } from "../../src/loggers/node-of.js";
 import { aDuration, type Duration } from "../../src/options/quantities.js";
@@ -49,6 +50,7 @@ export class NestLogging {
       linger: aDuration,
     });
     const { logger = log, operators = [toConsole()], requests = {}, linger = 5000 } = given;
+    checkOperators(operators);
     this.middleware = requests ? logRequests({ logger, ...requests }) : undefined;
     [this.logger, this.operators, this.linger] = [logger, operators, linger];
   }
@@ -78,6 +80,7 @@ export class NestLogging {
 
   /** The pipeline stays, for what is logged after `close`. After a signal, Nest ends the process with no exit listener run. */
   async drain(signal: string | undefined): Promise<void> {
+    if (signal) drainOperators();
     await flush({ timeout: this.linger }).catch((error: unknown) => reportFailure(OWNER, error));
     if (signal) exitBy(() => {});
   }

@@ -1,4 +1,5 @@
 import { enter, noteError, presentContext, requestContext, runIn } from "../../src/context/context.js";
+import { announceRequestEnd } from "../../src/context/request-ends.js";
 import type { Level } from "../../src/events/level.js";
 import type { Logger, LogMethod } from "../../src/loggers/logger.js";
 import { aLogger } from "../../src/loggers/node-of.js";
@@ -44,5 +45,6 @@ function intercept(bindings: Bindings): Interceptor | undefined {
     if (!("responseTime" in entries)) return presentContext() ? write(entries) : runIn(context, () => write(entries));
     const { error } = context.request!;
     runIn(context, () => write(status! >= 500 && error !== undefined ? { err: error, ...entries } : entries));
+    announceRequestEnd(bindings.reqId);
   };
 }

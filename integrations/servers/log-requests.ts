@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { noteError, runIn } from "../../src/context/context.js";
 import { builtin } from "../../src/runtime/builtin.js";
-import { isPromiseLike } from "../../src/runtime/is-promise-like.js";
+import { isPromiseLike } from "../../src/runtime/async-result.js";
 import { watchExpressErrors } from "./express-errors.js";
 import { RequestLog, type RequestOptions } from "./request-log.js";
 

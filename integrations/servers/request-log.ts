@@ -1,4 +1,5 @@
 import { type Context, requestContext, runIn } from "../../src/context/context.js";
+import { announceRequestEnd } from "../../src/context/request-ends.js";
 import { reportFailure } from "../../src/diagnostics/diagnostics.js";
 import { aLevel, type LevelName, LEVELS } from "../../src/events/level.js";
 import type { Logger } from "../../src/loggers/logger.js";
@@ -65,6 +66,7 @@ export class RequestLog<Request> {
       const level = aborted ? "warn" : LEVELS[this.rankOf(status!, request)];
       const [message, more] = aborted ? ["request aborted", { aborted }] : ["request completed", {}];
       if (level) runIn(context, () => this.logger[level](message, { ...fields, ...more, ...failure }));
+      announceRequestEnd(requestId);
     };
     return { requestId, context, close };
   }

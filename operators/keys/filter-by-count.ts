@@ -1,6 +1,6 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
 import { KeyTable } from "../../src/events/key-table.js";
-import { operate } from "../../src/lifecycle/operate.js";
+import { createOperator } from "../create-operator.js";
 import { keptKeyReader, type KeyOptions, NO_KEY } from "./key-options.js";
 
 /** Passes an event if its number among those with its key, from 1, passes a test. */
@@ -10,12 +10,12 @@ export function filterByCount<T>(
   options: KeyOptions<T>,
 ): MonoTypeOperatorFunction<T> {
   const keyOf = keptKeyReader(owner, options.key);
-  return operate<T, T>(owner, (_, output) => {
+  return createOperator<T>(owner, ({ emit }) => {
     const counters = new KeyTable(() => ({ count: 0 }), options.maxKeys);
     return {
       next(event) {
         const key = keyOf(event);
-        if (key === NO_KEY || passes(++counters.get(key).count)) output.next(event);
+        if (key === NO_KEY || passes(++counters.get(key).count)) emit(event);
       },
     };
   });

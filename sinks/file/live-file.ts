@@ -14,7 +14,7 @@ import { BackgroundAppender } from "./background/background-appender.js";
 import type { FileSettings } from "./file-options.js";
 import { type Likeness, likenessOf } from "./likeness.js";
 import { OpenFile } from "./open-file.js";
-import { isPromiseLike } from "../../src/runtime/is-promise-like.js";
+import { completionOf } from "../../src/runtime/async-result.js";
 
 /** Whichever file is at a path now. It follows the path when the file is moved, deleted or truncated, and never throws. */
 export class LiveFile {
@@ -38,7 +38,7 @@ export class LiveFile {
     private readonly onWritten?: (write: Write) => void,
   ) {
     this.faults = new FaultReporter(frame.name);
-    this.truncate = settings.append === false && frame.pipeline.claim(`truncate ${path}`) && path;
+    this.truncate = settings.append === false && frame.isFirstTime(`truncate ${path}`) && path;
     const { background, fsync = false } = settings;
     const settle: Settle = (write, shortfall) => this.settle(write, shortfall);
     const report = (error: unknown): void => this.faults.failed(error);
@@ -64,8 +64,8 @@ export class LiveFile {
       const options = { ...likeness, mode: settings.mode ?? likeness?.mode, fsync: settings.fsync };
       const file = (this.file = new OpenFile(this.path, options, this.truncate === this.path));
       if (this.truncate === this.path) this.truncate = false;
-      const heard: unknown = this.faults.attempt(() => settings.onOpen?.(file.path));
-      if (isPromiseLike(heard)) heard.then(undefined, (error) => this.faults.failed(error));
+      const notifying = this.faults.attempt(() => completionOf(settings.onOpen?.(file.path)));
+      notifying?.catch((error: unknown) => this.faults.failed(error));
       for (const chunk of this.unread?.takeAll() ?? []) this.write(file, chunk);
       return file;
     } catch (error) {

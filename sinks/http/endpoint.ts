@@ -1,7 +1,9 @@
+import type { Subscribable } from "rxjs";
+
 export type HeaderValues = Readonly<Record<string, string>>;
 
 /** Headers, or a function that gives them anew for each try, as for a token that expires. */
-export type HeaderSource = HeaderValues | (() => HeaderValues | Promise<HeaderValues>);
+export type HeaderSource = HeaderValues | (() => HeaderValues | Promise<HeaderValues> | Subscribable<HeaderValues>);
 
 export interface FetchInit {
   method: "POST";
@@ -12,8 +14,10 @@ export interface FetchInit {
   keepalive?: boolean;
 }
 
+type Answer = Pick<Response, "ok" | "status">;
+
 /** It asks for little, so that the `fetch` of undici and its like fit too. */
-export type Fetch = (url: string, init: FetchInit) => Promise<Pick<Response, "ok" | "status">>;
+export type Fetch = (url: string, init: FetchInit) => Promise<Answer> | Subscribable<Answer>;
 
 /** Where and how a sink posts. */
 export interface Endpoint {

@@ -1,3 +1,4 @@
+import { firstValueOf } from "../../src/runtime/async-result.js";
 import { errorCode } from "../../src/runtime/error-code.js";
 import { messageOf } from "../../src/runtime/message-of.js";
 import { TransientError } from "../shipping/setbacks.js";
@@ -40,7 +41,7 @@ export const isAsked = (source: HeaderSource | undefined): source is Exclude<Hea
 
 async function ask(source: Exclude<HeaderSource, HeaderValues>, signal: AbortSignal): Promise<HeaderValues> {
   try {
-    return await unlessAborted((async () => source())(), signal);
+    return (await unlessAborted(firstValueOf(source(), signal), signal)) as HeaderValues;
   } catch (error) {
     throw new TransientError(`the headers function failed with ${errorCode(error) ?? (error as Error)?.name}`, {
       retries: 5,

@@ -1,3 +1,4 @@
+import { firstValueOf } from "../../src/runtime/async-result.js";
 import { errorCode } from "../../src/runtime/error-code.js";
 import { messageOf } from "../../src/runtime/message-of.js";
 import { VERSION } from "../../src/runtime/version.js";
@@ -76,7 +77,7 @@ async function request(
   url.username = url.password = "";
   let response: Response;
   try {
-    response = await unlessAborted((async () => (await send(url.href, init)) as Response)(), init.signal);
+    response = (await unlessAborted(firstValueOf(send(url.href, init), init.signal), init.signal)) as Response;
   } catch (error) {
     if (init.signal.aborted) throw init.signal.reason;
     const cause = (error as Error | undefined)?.cause ?? error;

@@ -111,12 +111,11 @@ export class Delivery implements Attempt {
       return error.tooLarge ? this.courier.noteTooLarge(parcels) : undefined;
     }
     if (!(error instanceof TransientError && this.mayRetry(error))) {
-      const cause = error instanceof Unsendable ? error.cause : error;
-      return this.accept(parcels, { refused: [{ error: cause, count: parcels.length }] });
+      return this.accept(parcels, { refused: [{ error: causeOf(error), count: parcels.length }] });
     }
     this.controller = undefined;
     const wait = this.courier.backoff.wait(this.retry++, error.advice.wait ?? 0, this.signal());
-    this.observer.report(() => this.courier.faults.failed(error));
+    this.observer.report(() => this.courier.faults.failed(causeOf(error)));
     this.observer.delayed?.();
     return wait;
   }
@@ -129,4 +128,9 @@ export class Delivery implements Attempt {
     if (!this.source.spooled) return used < retries && this.retry < this.courier.retries;
     return !suspect || used < (this.courier.retries < Infinity ? this.courier.retries : SPOOLED_RETRIES);
   }
+}
+
+/** The error to report. One that a user's function has thrown is reported as it is. */
+function causeOf(error: unknown): unknown {
+  return (error instanceof Unsendable || error instanceof TransientError) && "cause" in error ? error.cause : error;
 }

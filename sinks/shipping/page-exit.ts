@@ -1,4 +1,5 @@
 import { flushAll } from "../../src/lifecycle/registry.js";
+import { drainOperators } from "../../src/lifecycle/rxjs/drain-at-end.js";
 import { afterRealDelay } from "../../src/runtime/real-timers.js";
 
 let leaving = false;
@@ -35,6 +36,8 @@ export class PageExit {
     afterRealDelay(0, () => (leaving = false));
     for (const resolve of this.waiting) resolve();
     this.waiting.clear();
+    // A page that is only hidden may well go on, and draining would reset the state of RxJS's operators.
+    if (type === "pagehide") drainOperators();
     flushAll();
   };
 }

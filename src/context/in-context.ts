@@ -1,4 +1,5 @@
 import { type MonoTypeOperatorFunction, Observable, Subscriber } from "rxjs";
+import { operatorOf, upstreamOf } from "../runtime/rxjs-internals.js";
 import { type Context, innerContext, runIn } from "./context.js";
 
 /**
@@ -20,9 +21,10 @@ export function inContext<T>(fields: object): MonoTypeOperatorFunction<T> {
 
 /** A Subject emits in its caller's context, so the pipe is built again on a source that enters ours. */
 function fromItsStart<T>(context: Context, stream: Observable<T>): Observable<T> {
-  const { source, operator } = stream;
+  const source = upstreamOf(stream);
+  const operator = operatorOf(stream);
   if (!source || !operator) return stream;
-  return (source.operator ? fromItsStart(context, source) : within(context, source)).lift(operator);
+  return (operatorOf(source) ? fromItsStart(context, source) : within(context, source)).lift(operator);
 }
 
 function within<T>(context: Context, source: Observable<T>): Observable<T> {

@@ -58,7 +58,7 @@ export interface LogEvent {
 export type Loggable = LogEvent | readonly LogEvent[];
 
 /** An event after a user's `map`, which may have put in anything, such as a Date or a value typed by an interface. */
-type MappedEvent = Omit<LogEvent, "fields" | "error" | "args"> & {
+export type MappedEvent = Omit<LogEvent, "fields" | "error" | "args"> & {
   readonly fields: object;
   readonly error?: { readonly name: string; readonly message: string } | undefined;
   readonly args?: readonly unknown[] | undefined;

@@ -1,6 +1,6 @@
 import type { LogEvent } from "../events/log-event.js";
 import { show } from "../options/read-options.js";
-import { aFunction } from "../options/rule.js";
+import type { Rule } from "../options/rule.js";
 import { shared } from "../runtime/shared.js";
 import { ByteBuffer } from "./byte-buffer.js";
 import type { Palette } from "./palette.js";
@@ -12,7 +12,18 @@ export type Format = (event: LogEvent) => string;
 /** A format as sinks use it: straight into their bytes. */
 export type Encoder = (out: ByteBuffer, event: LogEvent, palette: Palette | undefined) => void;
 
-export const aFormat = aFunction<Format>();
+/** The functions that make formats. One of them, given in place of its result, would fail at every event. */
+const factories = /* @__PURE__ */ new WeakSet<object>();
+
+export function markFormatFactory(factory: (...args: never[]) => Format): void {
+  factories.add(factory);
+}
+
+export const aFormat: Rule<Format> = {
+  allowed: "a function from an event to its text",
+  read: (value) => (typeof value === "function" && !factories.has(value) ? (value as Format) : undefined),
+  why: (value) => (typeof value === "function" ? "It makes a format, so call it, as in json()" : undefined),
+};
 
 const encoders = shared("encoders", () => new WeakMap<Format, Encoder>());
 

@@ -8,7 +8,7 @@ import { hostName, processId } from "../runtime/host.js";
 import { isTime, timeFormatter } from "../time/strftime.js";
 import { UTC } from "../time/zone.js";
 import { type ByteBuffer, constant } from "./byte-buffer.js";
-import { defineFormat, type Format } from "./format.js";
+import { defineFormat, type Format, markFormatFactory } from "./format.js";
 import { JsonKey } from "./json-key.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "./level-names.js";
 import type { JsonKeys, JsonShape } from "./shapes/json-shape.js";
@@ -137,6 +137,8 @@ export function json(options: JsonOptions = {}): Format {
     encloseEntries(out, start);
   });
 }
+
+markFormatFactory(json);
 
 /** An event whose other parts have all become fields, and whose error is no field. */
 function arranged(event: LogEvent, arrange: NonNullable<JsonShape["arrange"]>): LogEvent {

@@ -6,7 +6,7 @@ import { readOptions } from "../options/read-options.js";
 import { timeFormatter } from "../time/strftime.js";
 import { UTC } from "../time/zone.js";
 import { allFields } from "./all-fields.js";
-import { defineFormat, type Format, textOf } from "./format.js";
+import { defineFormat, type Format, textOf, markFormatFactory } from "./format.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "./level-names.js";
 import { isoTime, TIME_RULES, type TimeOptions } from "./time-options.js";
 import { requirePlain, writeJson } from "./write-json.js";
@@ -55,3 +55,5 @@ export function logfmt(options: LogfmtOptions = {}): Format {
     for (const [key, value] of Object.entries(allFields(event))) write(key, value);
   });
 }
+
+markFormatFactory(logfmt);

@@ -5,7 +5,7 @@ import { aBoolean } from "../options/rule.js";
 import { parseTime } from "../time/strftime.js";
 import { LOCAL } from "../time/zone.js";
 import type { ByteBuffer } from "./byte-buffer.js";
-import { defineFormat, type Format } from "./format.js";
+import { defineFormat, type Format, markFormatFactory } from "./format.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "./level-names.js";
 import { PLAIN, type Style } from "./palette.js";
 import { TIME_RULES, type TimeOptions } from "./time-options.js";
@@ -60,6 +60,8 @@ export function text(options: TextOptions = {}): Format {
     writeErrors(out, event, palette);
   });
 }
+
+markFormatFactory(text);
 
 function writeStyled(out: ByteBuffer, words: string, style: Style): void {
   out.ascii(style[0]);

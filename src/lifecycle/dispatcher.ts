@@ -29,7 +29,7 @@ export const dispatcher = shared("turn 2", () => ({
   next: 0,
   /** How many events of this dispatch were deeper than `USUAL_DEPTH`. */
   suspects: 0,
-  /** The rest of each running `forEachDespiteExit`. */
+  /** The running loops of `loopDespiteExit`. */
   unfinished: [] as (() => void)[],
   /** The tasks of `onExitDuringDispatch`. */
   watchers: new Set<() => void>(),
@@ -75,12 +75,16 @@ export function deliverInOrder<T>(route: { deliver(event: T): void }, event: T):
 /** Visits each item. If a visit calls `process.exit`, the remaining items are visited during the exit. */
 export function forEachDespiteExit<T>(items: readonly T[], visit: (item: T) => void): void {
   let index = 0;
-  const visitRest = (): void => {
+  loopDespiteExit(() => {
     while (index < items.length) visit(items[index++]!);
-  };
-  dispatcher.unfinished.push(visitRest);
+  });
+}
+
+/** Runs a loop that goes on where it was when it is called again. If it is cut short by `process.exit`, the exit calls it again. */
+export function loopDespiteExit(loop: () => void): void {
+  dispatcher.unfinished.push(loop);
   try {
-    visitRest();
+    loop();
   } finally {
     dispatcher.unfinished.pop();
   }

@@ -16,8 +16,11 @@ export const exit = shared("exit 2", () => ({
   listener: runExitTasks,
 }));
 
-/** Runs a task when the process exits, and returns a function that cancels it. All tasks share one `exit` listener. */
-export function atExit(phase: Phase, task: () => void): () => void {
+/**
+ * Runs a task when the process exits, and returns a function that cancels it. With `first`, it runs before the tasks of
+ * its phase that were registered earlier. All tasks share one `exit` listener.
+ */
+export function atExit(phase: Phase, task: () => void, { first = false } = {}): () => void {
   // A key of its own, so that one function can be registered twice.
   const entry = (): void => task();
   if (exit.tasks.size === 0) {
@@ -25,7 +28,12 @@ export function atExit(phase: Phase, task: () => void): () => void {
     if ((nodeProcess as { _exiting?: boolean } | undefined)?._exiting) exit.begun = exit.drained = true;
     else nodeProcess?.on("exit", exit.listener);
   }
+  const later = first && !exit.begun ? [...exit.tasks] : [];
   exit.tasks.set(entry, phase);
+  for (const [other, itsPhase] of later) {
+    exit.tasks.delete(other);
+    exit.tasks.set(other, itsPhase);
+  }
   return () => {
     if (exit.tasks.delete(entry) && exit.tasks.size === 0) nodeProcess?.off("exit", exit.listener);
   };

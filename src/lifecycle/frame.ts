@@ -35,6 +35,7 @@ interface Tally {
 export class Frame implements Member {
   /** A part that only waits for a user's promise clears this. If that promise can settle, its own work keeps the process alive. */
   keepsProcessAlive = true;
+  writes = false;
   since = Infinity;
   endedIn = Infinity;
   stages: Feeders = new Map();
@@ -48,7 +49,19 @@ export class Frame implements Member {
     readonly name: string,
     readonly pipeline: Pipeline = currentPipeline() ?? new Pipeline(),
     readonly origin: Origin | undefined = undefined,
+    /** Shared by all the subscriptions of one operator. */
+    private readonly actionsDone = new Set<string>(),
   ) {}
+
+  /**
+   * True only once for an action such as emptying a file. Neither a second subscription of the part repeats it, nor a
+   * part that is built anew within the pipeline.
+   */
+  isFirstTime(action: string): boolean {
+    const isNewToPart = !this.actionsDone.has(action);
+    this.actionsDone.add(action);
+    return this.pipeline.claim(action) && isNewToPart;
+  }
 
   get lingers(): boolean {
     return this.keepsProcessAlive;
@@ -173,8 +186,10 @@ export class Frame implements Member {
         unregister(this);
         if (passOn) runExclusive(passOn, stamp);
       };
-      // The parts downstream must not keep their events buffered for as long as this part takes to drain.
-      if (delaysDownstream) flushAll((member) => member !== this && member.pipeline === this.pipeline);
+      // The parts downstream must not keep their events buffered for as long as this part takes to drain. They are flushed
+      // after the dispatch, when an error has closed the parts upstream, which would otherwise emit into nothing.
+      if (delaysDownstream)
+        afterDispatch(() => flushAll((member) => member !== this && member.pipeline === this.pipeline));
       this.finishIfDrained();
     });
   }

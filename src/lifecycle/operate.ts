@@ -1,106 +1,170 @@
 import { isObservable, Observable, type Observer, type OperatorFunction, Subscriber } from "rxjs";
-import { FaultReporter } from "../diagnostics/fault-reporter.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
+import { FaultReporter } from "../diagnostics/fault-reporter.js";
 import { countOf } from "../events/measure.js";
+import { feedersOf } from "../runtime/rxjs-internals.js";
+import { afterDispatch, runExclusive } from "./dispatcher.js";
 import { Frame } from "./frame.js";
 import { currentBranch, currentPipeline, inPipeline, type Origin, originOf, setOrigin } from "./pipeline.js";
-import { feedersOf } from "../runtime/rxjs-internals.js";
-import { runExclusive } from "./dispatcher.js";
+import { membersIn } from "./registry.js";
+import { drainBeforeUnsubscribe } from "./rxjs/drain.js";
+import { delayError } from "./rxjs/interruption.js";
+import { type Part, Stage, stageOf, stages, subscribingFor } from "./rxjs/stage.js";
+import { connectInput } from "./rxjs/watch-pipe.js";
 
-/** What a part does with its source. An error or completion is passed on once the part has drained. */
+/** What a part does with its source. An error or a completion is passed on once the part has drained. */
 export interface Operation<T> {
   next(item: T): void;
-  /** No more items will come. */
+  /** Called when no more items will come. */
   close?(): void;
-  /** Nobody listens any longer. */
+  /** Called when the subscriber has gone. */
   teardown?(): void;
 }
 
-/** `error` is for a part that has counted its own loss. */
-export type Output<R> = Pick<Subscriber<R>, "next" | "error">;
+/** Where a part emits. `error` is for a part that has counted its own loss. */
+export type Output<R> = Pick<Subscriber<R>, "next" | "error" | "closed">;
+
+/** Has a part take its items from another stream, from the next event on. */
+export type SwitchSource<T> = (source: Observable<T>) => void;
 
 export interface Role {
-  /** It is the reason for its pipeline, so it says so if it is never subscribed. */
+  /** Whether it is the reason for its pipeline, so that it reports if it is never subscribed. */
   readonly writes?: boolean;
-  /** It drains after an unsubscribe too. */
+  /** Whether it goes on draining after an unsubscribe. */
   readonly durable?: boolean;
-  /** It may take long to end, so in a branch it stays open at an error, while the operators before it start afresh. */
+  /** Whether it may take long to end. In a branch it then stays open at an error, while the operators before it restart. */
   readonly staysOpen?: boolean;
 }
+
+type Start<T, R> = (frame: Frame, output: Output<R>, switchSource: SwitchSource<T>) => Operation<T>;
 
 const NEVER_SUBSCRIBED =
   "events are being logged, but this sink was never subscribed. End the pipeline with .subscribe()";
 const NOT_PIPED = "this is an operator, and was given an event in place of a stream. Write .pipe(…).subscribe()";
 
-/** Makes an operator in a frame. `start` runs for each subscriber, so what it declares is that subscription's state. */
-export function operate<T, R>(
-  name: string,
-  start: (frame: Frame, output: Output<R>) => Operation<T>,
-  { writes = false, durable = false, staysOpen = durable }: Role = {},
-): OperatorFunction<T, R> {
+/** Makes an operator whose subscriptions each have a frame. `start` runs for each of them. */
+export function operate<T, R>(name: string, start: Start<T, R>, role: Role = {}): OperatorFunction<T, R> {
   const misuse = new FaultReporter(name);
-
-  function run(source: Observable<T>, subscriber: Subscriber<R>, origin: Origin | undefined): void {
-    const frame = new Frame(name, currentPipeline(), origin);
-    if (durable) frame.register();
-    const { next, close, teardown } = runExclusive(() =>
-      start(frame, origin?.recover ? staking(origin, subscriber) : subscriber),
-    );
-    const complete = (): void => frame.end(close, () => subscriber.complete());
-    const error = (reason: unknown): void => {
-      if (staysOpen && origin?.recover) return origin.recover(reason, (ended) => (ended ? complete() : connect()));
-      // What the part gives up first is not what the error cost.
-      const stake = origin?.stake;
-      frame.end(close, () => {
-        if (stake !== undefined) origin!.stake = stake;
-        subscriber.error(reason);
-      });
-    };
-    let input: Subscriber<T> | undefined;
-    function connect(): void {
-      if (subscriber.closed) return;
-      // A Subscriber, unlike a plain observer, can be unsubscribed while a synchronous source is still emitting.
-      input = new Input<T>(frame, next, { next, error, complete });
-      subscriber.add(input);
-      inPipeline(() => source.subscribe(input), frame.pipeline, origin);
-      frame.stages = feedersOf(input, frame.pipeline.taps.splice(0));
-    }
-    subscriber.add(() =>
-      runExclusive(() => {
-        // The source goes first, so that nothing is passed to a part that has stopped listening.
-        input?.unsubscribe();
-        teardown?.();
-        if (!durable) frame.abandon({ flush: false });
-        frame.end(close);
-      }),
-    );
-    connect();
-  }
+  const actionsDone = new Set<string>();
 
   return (source) => {
-    // As in `subscribe(toFile(path))`. Of several operators in a `pipe`, only the first is given the event.
-    if (!isObservable(source))
-      return (source === undefined ? source : misuse.failed(new TypeError(NOT_PIPED), countOf(source))) as never;
+    if (!isObservable(source)) {
+      // As in `subscribe(toFile(path))`. Of several operators in a `pipe`, only the first is given the event.
+      if (source !== undefined) misuse.failed(new TypeError(NOT_PIPED), countOf(source));
+      return undefined as never;
+    }
     const origin = originOf(source);
-    const subscribed = writes
+    const cancelNotice = role.writes
       ? origin?.onNextEvent?.(() => reportFailure(name, new Error(NEVER_SUBSCRIBED)))
       : undefined;
     const output = new Observable<R>((subscriber) => {
-      subscribed?.();
-      const connect = (): void => inPipeline(() => run(source as Observable<T>, subscriber, origin ?? currentBranch()));
-      // What a part logs as it opens waits until the logger is connected, or it would go round the pipeline.
-      if (origin?.onNextEvent) runExclusive(connect);
-      else connect();
+      cancelNotice?.();
+      const subscribe = (): void =>
+        inPipeline(() => {
+          const frame = new Frame(name, currentPipeline(), origin ?? currentBranch(), actionsDone);
+          runPart(frame, source as Observable<T>, subscriber, start, role);
+        });
+      // What a part logs as it opens has to wait until the logger is connected, or it would miss the pipeline.
+      if (origin?.onNextEvent) runExclusive(subscribe);
+      else subscribe();
     });
     return setOrigin(output, origin);
   };
 }
 
-/** Tells a branch what is on its way, so that a throw behind a `batch` is counted as the whole batch. */
-function staking<R>(branch: Origin, subscriber: Subscriber<R>): Output<R> {
+/** Starts a part, and connects it to its source and its subscriber. */
+function runPart<T, R>(
+  frame: Frame,
+  source: Observable<T>,
+  subscriber: Subscriber<R>,
+  start: Start<T, R>,
+  { writes = false, durable = false, staysOpen = durable }: Role,
+): void {
+  const { origin, pipeline } = frame;
+  const downstream = stageOf(subscriber);
+  const part: Part = { frame, isDestination: writes || durable, reconnect: connect };
+  let input: Stage | undefined;
+
+  stages.outputs.set(frame, downstream);
+  frame.writes = writes;
+  if (durable) frame.register();
+  const output = origin?.recover ? notingStake(origin, subscriber) : subscriber;
+  const { next, close, teardown } = runExclusive(() =>
+    subscribingFor(undefined, () => start(frame, output, switchSource)),
+  );
+
+  function connect(): void {
+    if (subscriber.closed) return;
+    // A Subscriber, unlike a plain observer, can be unsubscribed while a synchronous source is still emitting.
+    const own: Subscriber<T> = new Input(frame, next, { next, complete, error: (reason) => fail(stage, reason) });
+    const stage = new Stage(own as Subscriber<unknown>, downstream, part);
+    const previous = input;
+    input = stage;
+    subscriber.add(own);
+    connectInput(stage, previous, () => inPipeline(() => source.subscribe(own), pipeline, origin));
+    frame.stages = feedersOf(own, pipeline.taps.splice(0));
+  }
+
+  function switchSource(other: Observable<T>): void {
+    source = other;
+    if (!input) return;
+    afterDispatch(() => {
+      if (input!.subscriber.closed) return;
+      input!.subscriber.unsubscribe();
+      connect();
+    });
+  }
+
+  function complete(): void {
+    frame.end(close, () => subscriber.complete());
+  }
+
+  function fail(stage: Stage, reason: unknown): void {
+    if (staysOpen && origin?.recover) return origin.recover(reason, (ended) => (ended ? complete() : connect()));
+    // Ending flushes buffered events, which overwrites the count of events that the error lost. Restore it.
+    const stake = origin?.stake;
+    const passOn = (): void => {
+      if (stake !== undefined) origin!.stake = stake;
+      // What `retry` subscribes now continues this pipeline, so that it does not empty or rotate a file again.
+      inPipeline(() => subscriber.error(reason), pipeline);
+    };
+    const resume = delayError(stage, frame.name);
+    frame.end(close, () => resume(passOn));
+  }
+
+  /** Whether it delivers events, itself or through a sink in one of its branches. */
+  function delivers(): boolean {
+    if (part.isDestination) return true;
+    return staysOpen && membersIn((member) => member.pipeline === pipeline && member.writes === true).length > 0;
+  }
+
+  subscriber.add(() =>
+    runExclusive(() => {
+      if (input && !input.subscriber.closed && frame.endedIn === Infinity && delivers()) drainBeforeUnsubscribe(input);
+      // The source goes before the part, so that nothing is passed to a part that has stopped listening.
+      input?.subscriber.unsubscribe();
+      teardown?.();
+      if (!durable) frame.abandon({ flush: false });
+      frame.end(close);
+    }),
+  );
+  connect();
+}
+
+/** Tells a branch what is being emitted, so that a throw behind a `batch` is counted as the whole batch. */
+function notingStake<R>(branch: Origin, subscriber: Subscriber<R>): Output<R> {
   return {
-    next: (value) => ((branch.stake = countOf(value)), subscriber.next(value as R)),
-    error: (error: unknown) => ((branch.stake = 0), subscriber.error(error)),
+    next(value) {
+      branch.stake = countOf(value);
+      subscriber.next(value as R);
+    },
+    error(error: unknown) {
+      branch.stake = 0;
+      subscriber.error(error);
+    },
+    get closed() {
+      return subscriber.closed;
+    },
   };
 }
 
@@ -108,13 +172,13 @@ function staking<R>(branch: Origin, subscriber: Subscriber<R>): Output<R> {
 class Input<T> extends Subscriber<T> {
   constructor(
     private readonly frame: Frame,
-    private readonly handle: (item: T) => void,
+    private readonly handler: (item: T) => void,
     observer: Observer<T>,
   ) {
     super(observer);
   }
 
   override next(item: T): void {
-    if (!this.isStopped) this.frame.handle(this.handle, item);
+    if (!this.isStopped) this.frame.handle(this.handler, item);
   }
 }

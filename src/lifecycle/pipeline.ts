@@ -11,6 +11,8 @@ export class Pipeline {
   readonly taps: Subscription[] = [];
   /** Its queues and spools, which a source that can pause asks whether they are filling. */
   readonly gauges = new Set<{ isFilling?(): boolean }>();
+  /** The first logger that feeds it. */
+  logger: Origin | undefined = undefined;
   private readonly claims = new Set<string>();
 
   /** True only the first time for each action, so that a part which restarts does not empty its file again. */
@@ -25,6 +27,10 @@ export class Pipeline {
 export interface Origin {
   /** A logger calls `notice` when it next logs, unless the returned function is called first. */
   onNextEvent?(notice: () => void): () => void;
+  /** Calls `task` before each event is delivered, and before the stream completes. Returns a function that stops this. */
+  beforeEachEvent?(task: () => void): () => void;
+  /** A branch reports an error of its operators, with the events that it cost if that is known. */
+  reportError?(error: unknown, lost: number | undefined): void;
   /** A branch reports the error, and calls `resume` before its next event, or with true once no event will come. */
   recover?(error: unknown, resume: (ended: boolean) => void): void;
   /** In a branch, how many events an error would cost now. */

@@ -16,6 +16,8 @@ export interface Member {
   readonly stages: Feeders;
   /** Whether its work keeps a process alive that has nothing else to do. */
   readonly lingers: boolean;
+  /** Whether it is a sink or a `fanOut`. A member from release 2 does not say. */
+  readonly writes?: boolean;
   /** The oldest era among the events that it has been given since its buffers were last flushed. */
   readonly since: number;
   /** The era in which its source ended, or Infinity. */
@@ -40,7 +42,7 @@ const ANY_ERA = Number.MAX_SAFE_INTEGER;
 /** How long the natural end of a program waits, in all, for events that are on their way. */
 export const END_DEADLINE = 5000;
 
-/** Members that feed each other in a ring never run empty, so a flush stops after this many rounds. */
+/** Members that feed each other in a ring never run empty, and a `retry` may never stop. So draining ends after this many rounds. */
 const MAX_ROUNDS = 100;
 
 const registry = shared("registry", () => ({
@@ -126,9 +128,18 @@ export async function waitUntil(condition: () => boolean, timeout: number): Prom
   }
 }
 
-function abandonAll(): void {
-  flushAll();
-  for (const member of membersIn()) member.abandon();
+/** Writes what can be written synchronously, and counts the rest as dropped. */
+export function abandonAll(): void {
+  // A sink that is abandoned may pass on an error, at which `retry` subscribes new sinks and gives them kept events.
+  const abandoned = new Set<Member>();
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    flushAll();
+    for (const member of membersIn()) {
+      abandoned.add(member);
+      member.abandon();
+    }
+    if (membersIn().every((member) => abandoned.has(member))) break;
+  }
   emitDropCounts();
 }
 

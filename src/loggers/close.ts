@@ -2,8 +2,9 @@ import type { Subscription } from "rxjs";
 import { flushAndWait } from "../lifecycle/flush.js";
 import type { Origin, Pipeline } from "../lifecycle/pipeline.js";
 import { type Member, membersIn, noteProgress, type Scope, waitUntil } from "../lifecycle/registry.js";
-import { drainingStages } from "../runtime/rxjs-internals.js";
+import { drainingSubscribers } from "../runtime/rxjs-internals.js";
 import { afterDispatch, dispatcher, runExclusive } from "../lifecycle/dispatcher.js";
+import { operatorStages, type Stage } from "../lifecycle/rxjs/stage.js";
 import { realNow } from "../runtime/real-timers.js";
 import type { Detour } from "./detour.js";
 import type { LoggerNode } from "./logger-node.js";
@@ -15,16 +16,20 @@ interface Closing {
   readonly foreign: Set<Subscription>;
 }
 
+type Stuck = Pick<Member, "name">;
+
+const LAST_OPERATOR: Stuck = { name: "an RxJS operator such as concatMap" };
+
 const closings = new WeakMap<LoggerNode, Closing>();
 
 /** Completes the streams of a node and of those under it. Resolves with what is still stuck when the time is up. */
-export async function closeNode(node: LoggerNode, timeout: number): Promise<Member[]> {
+export async function closeNode(node: LoggerNode, timeout: number): Promise<Stuck[]> {
   const deadline = realNow() + timeout;
   const timeLeft = (): number => Math.max(0, deadline - realNow());
   if (dispatcher.busy) await undefined;
   const { pipelines, foreign } = closings.get(node) ?? {
     pipelines: new Set(),
-    foreign: new Set(membersIn().flatMap(({ stages }) => drainingStages(stages))),
+    foreign: new Set(membersIn().flatMap(({ stages }) => drainingSubscribers(stages))),
   };
   closings.set(node, { pipelines, foreign });
 
@@ -41,6 +46,7 @@ export async function closeNode(node: LoggerNode, timeout: number): Promise<Memb
   const open = membersIn(({ endedIn }) => endedIn === Infinity);
   runExclusive(() => {
     const nodes = node.subtree();
+    for (const each of nodes) each.runTasksBeforeEvent();
     for (const each of nodes) each.markClosed();
     for (const { observer } of nodes.flatMap((each) => each.listeners)) observer.complete();
   });
@@ -49,14 +55,25 @@ export async function closeNode(node: LoggerNode, timeout: number): Promise<Memb
 
   const watched = new Set<Subscription>();
   const awaitsItsSource: Scope = (member) => {
-    const stages = scope(member) ? drainingStages(member.stages).filter((stage) => !foreign.has(stage)) : [];
+    const stages = scope(member) ? drainingSubscribers(member.stages).filter((stage) => !foreign.has(stage)) : [];
     for (const stage of stages) if (!watched.has(stage) && watched.add(stage)) stage.add(noteProgress);
     return stages.length > 0;
   };
-  const sourcesHaveEnded = (): boolean => membersIn(awaitsItsSource).length === 0;
-  if (!sourcesHaveEnded()) await waitUntil(sourcesHaveEnded, timeLeft());
-  const stuck = await flushAndWait(timeLeft(), scope);
-  return stuck.length > 0 ? stuck : membersIn(awaitsItsSource);
+  const closed = node.subtree();
+  const isDraining = (stage: Stage): boolean =>
+    stage.subscriber.closed && closed.some((each) => stage.origins.has(each)) && stage.isBusy();
+  const stillDraining = (): Stuck[] => {
+    const members = membersIn(awaitsItsSource);
+    return members.length === 0 && operatorStages(isDraining).length > 0 ? [LAST_OPERATOR] : members;
+  };
+
+  // A sink that has drained passes the completion on, which may give RxJS's operators more to do.
+  for (;;) {
+    if (stillDraining().length > 0) await waitUntil(() => stillDraining().length === 0, timeLeft());
+    const stuck = await flushAndWait(timeLeft(), scope);
+    if (stuck.length > 0) return stuck;
+    if (stillDraining().length === 0 || timeLeft() === 0) return stillDraining();
+  }
 }
 
 /** Ends the operators of one `via`, and waits for the sinks that their events reach. */
@@ -72,5 +89,6 @@ function reachOf(node: LoggerNode, pipelines: Set<Pipeline | undefined>): Scope 
   for (const { pipeline } of nodes.flatMap((each) => each.listeners)) pipelines.add(pipeline);
   // All but the first subscriber of a `share` are known only by where their pipe begins.
   for (const { pipeline } of membersIn(({ origin }) => origins.has(origin))) pipelines.add(pipeline);
-  return ({ pipeline }) => pipelines.has(pipeline);
+  // The origin also finds the parts that a `retry` subscribes later.
+  return ({ pipeline, origin }) => pipelines.has(pipeline) || origins.has(origin);
 }

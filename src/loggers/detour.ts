@@ -24,6 +24,7 @@ export class Detour implements Route {
       if (Array.isArray(item)) forEachDespiteExit(item, rejoin);
       else (outer ?? node.nearest((item as LogEvent).logger)).deliver(item as LogEvent);
     };
+    this.pipeline.logger = node;
     this.branch = new Branch<LogEvent, Acceptable>(this.frame, chain(operators), rejoin).start();
     node.detours.add(this);
   }

@@ -32,7 +32,7 @@ export class LoggerNode implements Route, Origin {
   /** The lowest rank that some subscriber wants. */
   wanted = OFF;
   closed = false;
-  /** Whether a call that passes the gate must ask `admit` first. */
+  /** Whether there is more to do than usual: `admit` before a call, and the tasks of `beforeEachEvent` before a delivery. */
   guarded = false;
   readonly children = new Map<string, LoggerNode>();
   /** Each new node of the whole tree. */
@@ -45,6 +45,7 @@ export class LoggerNode implements Route, Origin {
 
   private level: LevelSetting | undefined = undefined;
   private readonly notices = new Set<() => void>();
+  private readonly tasksBeforeEvent = new Set<() => void>();
   /** For each rank, the observers that want it: this node's and its ancestors'. */
   private audience: Listener["observer"][][] = [];
 
@@ -118,6 +119,18 @@ export class LoggerNode implements Route, Origin {
     };
   }
 
+  beforeEachEvent(task: () => void): () => void {
+    this.tasksBeforeEvent.add(task);
+    this.refresh();
+    return () => {
+      if (this.tasksBeforeEvent.delete(task)) this.refresh();
+    };
+  }
+
+  runTasksBeforeEvent(): void {
+    for (const node of this.lineage()) for (const task of [...node.tasksBeforeEvent]) task();
+  }
+
   /** Does what is due before a call on a guarded node. */
   admit(): void {
     if (this.closed) reportDropped(this.label(), 1);
@@ -131,9 +144,12 @@ export class LoggerNode implements Route, Origin {
   }
 
   deliver(event: LogEvent): void {
+    if (this.guarded) {
+      if (this.closed) return reportDropped(this.label(), 1);
+      this.runTasksBeforeEvent();
+    }
     const observers = this.audience[rankOf(event.level)] ?? this.audience[TRACE]!;
-    if (this.closed) reportDropped(this.label(), 1);
-    else if (observers.length === 1) observers[0]!.next(event);
+    if (observers.length === 1) observers[0]!.next(event);
     else deliverToAll(observers, event);
   }
 
@@ -174,7 +190,7 @@ export class LoggerNode implements Route, Origin {
           );
     this.wanted = listeners.reduce((lowest, { threshold }) => Math.min(lowest, threshold), OFF);
     this.enabledFrom = Math.max(level, this.wanted);
-    this.guarded = lineage.some((node) => node.notices.size > 0);
+    this.guarded = lineage.some((node) => node.notices.size > 0 || node.tasksBeforeEvent.size > 0);
     this.gate = this.guarded ? level : this.enabledFrom;
     for (const child of this.children.values()) child.refresh();
   }

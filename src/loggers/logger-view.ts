@@ -21,7 +21,7 @@ import type { LoggerNode } from "./logger-node.js";
 import { SHARED_RULES, type SharedOptions } from "./logger-settings.js";
 import { currentBehalf } from "./on-behalf.js";
 import { adviseIfInLoop, countingSieve, type Sieve } from "./statements.js";
-import { streamOf } from "./stream-of.js";
+import { streamOf } from "./feed.js";
 import { type Judge, MUTED, Threshold } from "./threshold.js";
 import { startTimer, type Timer, type TimerOptions, timeWork } from "./timer.js";
 import { MAX_VERBOSITY, Verbosity, type VerbosityRules } from "./verbosity.js";

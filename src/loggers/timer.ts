@@ -2,7 +2,7 @@ import { isObservable, Observable } from "rxjs";
 import { aLevel, INFO, type Level, type LevelName, LEVELS } from "../events/level.js";
 import { aDuration, type Duration } from "../options/quantities.js";
 import { readOptions } from "../options/read-options.js";
-import { isPromiseLike } from "../runtime/is-promise-like.js";
+import { asObservable, isPromiseLike } from "../runtime/async-result.js";
 import type { Entry } from "./call-site.js";
 import { readClock } from "./create-event.js";
 import type { LoggerNode } from "./logger-node.js";
@@ -27,6 +27,8 @@ export interface Timer extends Disposable {
 type Logger = Record<Level, (...args: unknown[]) => void> & { isEnabled(level: Level): boolean };
 
 const RULES = { level: aLevel, over: aDuration };
+
+const STORE_METHODS = ["next", "dispatch", "send"];
 
 const IDLE_TIMER: Timer = { checkpoint() {}, stop() {}, [Symbol.dispose]() {} };
 
@@ -90,8 +92,10 @@ export function timeWork(start: () => Timer, work: unknown, entry: Entry): unkno
   } catch (error) {
     fail(error);
   }
-  // A Subject has no work of its own, and must stay one.
-  if (isObservable(result) && !("next" in result)) return timeSubscriptions(start, result);
+  // A Subject or a store has no work of its own, and must stay what it is.
+  const stream = asObservable(result);
+  if (stream && !STORE_METHODS.some((name) => name in Object(result)))
+    return isObservable(result) ? timeSubscriptions(start, stream) : timeForeign(start, result as object, stream);
   if (timer === IDLE_TIMER) return result;
   if (isPromiseLike(result)) return result.then((value) => (stop(), value), fail);
   stop();
@@ -107,6 +111,16 @@ function timeSubscriptions(start: () => Timer, source: Observable<unknown>): Obs
       error: (error: unknown) => (timer.stop({ failed: true }), subscriber.error(error)),
       complete: () => (timer.stop(), subscriber.complete()),
     });
+  });
+}
+
+/** Another library's Observable keeps its own methods, and only subscribing to it is timed. */
+function timeForeign(start: () => Timer, foreign: object, stream: Observable<unknown>): object {
+  const timed = timeSubscriptions(start, stream);
+  const convert = { value: () => timed };
+  return Object.create(foreign, {
+    subscribe: { value: timed.subscribe.bind(timed) },
+    [Symbol.observable ?? "@@observable"]: convert,
   });
 }
 

@@ -1,3 +1,4 @@
+import { isObservable } from "rxjs";
 import { nearestName } from "./nearest-name.js";
 import { anObject, type Rule } from "./rule.js";
 
@@ -9,8 +10,10 @@ export type Read<R extends Rules> = { [Name in keyof R]?: R[Name] extends Rule<i
 /** Returns a value in its working form, or throws an error that names the option, the value and what is allowed. */
 export function readValue<T>(owner: string, name: string, value: unknown, rule: Rule<T>): T {
   const read = rule.read(value);
-  if (read === undefined) throw new TypeError(`${owner}: ${name} must be ${refusalOf(value, rule)}`);
-  return read;
+  if (read !== undefined) return read;
+  // `pipe(toConsole)` calls `toConsole` with the stream.
+  const hint = isObservable(value) ? `. If ${owner} stands in a pipe, call it: ${owner}(…)` : "";
+  throw new TypeError(`${owner}: ${name} must be ${refusalOf(value, rule)}${hint}`);
 }
 
 export function refusalOf(value: unknown, rule: Rule<unknown>): string {
@@ -48,7 +51,7 @@ export function show(value: unknown, nested = false): string {
   if (typeof value === "string") return JSON.stringify(value.length > 200 ? `${value.slice(0, 200)}…` : value);
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null || value instanceof RegExp) return String(value);
-  if (!Array.isArray(value)) return "an object";
+  if (!Array.isArray(value)) return isObservable(value) ? "an Observable" : "an object";
   if (nested) return "a list";
   const items = value.slice(0, 8).map((item) => show(item, true));
   return `[${items.join(", ")}${value.length > 8 ? ", …" : ""}]`;

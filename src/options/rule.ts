@@ -1,4 +1,5 @@
 import { isObservable, type Observable, type SchedulerLike } from "rxjs";
+import { asObservable } from "../runtime/async-result.js";
 
 /** What an option may be. `read` returns the value in its working form, or `undefined` to refuse it. */
 export interface Rule<T> {
@@ -41,7 +42,9 @@ export const aCount = anInteger(1);
 export const aScheduler = withMethods<SchedulerLike>("an RxJS scheduler", "schedule", "now");
 
 export function anObject<T extends object>(): Rule<T> {
-  return accepting("an object", (value) => typeof value === "object" && value !== null && !Array.isArray(value));
+  const isObject = (value: unknown): boolean =>
+    typeof value === "object" && value !== null && !Array.isArray(value) && !isObservable(value);
+  return accepting("an object", isObject);
 }
 
 export function aFunction<T extends (...args: never[]) => unknown>(): Rule<T> {
@@ -49,7 +52,7 @@ export function aFunction<T extends (...args: never[]) => unknown>(): Rule<T> {
 }
 
 export function anObservable<T>(): Rule<Observable<T>> {
-  return accepting("an Observable", isObservable);
+  return { allowed: "an Observable", read: (value) => asObservable(value) as Observable<T> | undefined };
 }
 
 export function withMethods<T>(allowed: string, ...names: string[]): Rule<T> {

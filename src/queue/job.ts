@@ -1,5 +1,6 @@
+import type { Observable } from "rxjs";
 import type { Work } from "../lifecycle/frame.js";
-import { isPromiseLike } from "../runtime/is-promise-like.js";
+import { asObservable, isPromiseLike } from "../runtime/async-result.js";
 
 export interface Outcome {
   readonly failed?: boolean;
@@ -17,6 +18,9 @@ export class Job {
   cancel: (() => void) | undefined = undefined;
   /** Set by a consumer that can start the job again, if the Worker's request in which it was running has ended. */
   resume: (() => void) | undefined = undefined;
+  /** Set by a consumer that has to know how the job has ended. */
+  onOutcome: ((outcome: Outcome) => void) | undefined = undefined;
+  /** The queue's own clean-up. */
   onSettled: (() => void) | undefined = undefined;
   /** Its index among the running jobs, or -1. */
   index = -1;
@@ -33,18 +37,42 @@ export class Job {
     this.settle(this, DONE);
   }
 
+  /** Ends a job that has been cancelled, and whose events have been counted. */
+  giveUp(): void {
+    this.onOutcome = undefined;
+    this.done();
+  }
+
   fail(error: unknown): void {
     this.settle(this, { failed: true, error });
   }
 
-  /** Ends when the result settles if it is a promise, and otherwise at once. */
+  /** Ends when a promise has settled or an Observable has completed, and at once for any other result. */
   follow(result: unknown, onValue?: (value: unknown) => void): void {
-    if (!isPromiseLike(result)) return this.done();
+    if (!isPromiseLike(result)) return this.followStream(asObservable(result), DONE, onValue);
     const fulfil = (value: unknown): void => {
       onValue?.(value);
-      this.settle(this, FULFILLED);
+      // An async function may return an Observable, which nobody else would subscribe.
+      this.followStream(onValue ? undefined : asObservable(value), FULFILLED);
     };
     result.then(fulfil, (error: unknown) => this.settle(this, { promised: true, failed: true, error }));
+  }
+
+  private followStream(
+    stream: Observable<unknown> | undefined,
+    outcome: Outcome,
+    onValue?: (value: unknown) => void,
+  ): void {
+    if (!stream) return this.settle(this, outcome);
+    const subscription = stream.subscribe({
+      next: (value) => onValue?.(value),
+      error: (error: unknown) => this.settle(this, { ...outcome, failed: true, error }),
+      complete: () => this.settle(this, outcome),
+    });
+    // It ends later, and perhaps through a promise.
+    outcome = FULFILLED;
+    this.cancel = () => subscription.unsubscribe();
+    if (!this.work.isOpen) this.cancel();
   }
 }
 

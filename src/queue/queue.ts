@@ -30,7 +30,7 @@ type Waiting<T> = Entry & { readonly item: T; readonly work: Work };
 interface Task {
   order: number;
   readonly work: Work;
-  readonly run: () => unknown;
+  readonly run: (job: Job) => unknown;
 }
 
 /** Promises that settle at once would starve the event loop, so the queue yields to it after this many. */
@@ -99,8 +99,8 @@ export class Queue<T> implements EventBuffer {
     return !dropped;
   }
 
-  /** Runs a task alone, after the items so far and before any later ones. It may return a promise. */
-  pushTask(run: () => unknown): void {
+  /** Runs a task alone, after the items so far and before any later ones. It may return a promise or an Observable. */
+  pushTask(run: (job: Job) => unknown): void {
     const last = this.tasks.at(-1);
     if (this.tasks.length >= MAX_TASKS && last?.run === run) last.order = this.order;
     else this.tasks.push({ order: this.order, work: this.frame.beginWork(), run });
@@ -139,7 +139,7 @@ export class Queue<T> implements EventBuffer {
       else if (job.work.isOpen) job.onSettled = atExit("drain", () => this.faults.lost(this.jobs.writeOff(job)));
       job.work.end();
       job.cancel?.();
-      if (job.cancel) job.done();
+      if (job.cancel) job.giveUp();
     }
     this.startJobs();
     return lost;
@@ -180,7 +180,7 @@ export class Queue<T> implements EventBuffer {
     const nextTaskOrder = tasks[0]?.order ?? Infinity;
     if (!first || first.order >= nextTaskOrder) {
       const task = this.jobs.size === 0 && tasks.shift();
-      if (task) this.runJob(new Job(task.work, 0, 0, this.settle), (run, job) => job.follow(run()), task.run);
+      if (task) this.runJob(new Job(task.work, 0, 0, this.settle), (run, job) => job.follow(run(job)), task.run);
       return Boolean(task);
     }
     if (first.order >= this.due && backlog.count < size && backlog.bytes < bytes) return false;
@@ -230,8 +230,10 @@ export class Queue<T> implements EventBuffer {
     if (requestLives) outliveRequest(job);
   }
 
-  private readonly settle = (job: Job, { failed, error, promised }: Outcome): void => {
+  private readonly settle = (job: Job, outcome: Outcome): void => {
     if (!this.jobs.delete(job)) return;
+    const { failed, error, promised } = outcome;
+    job.onOutcome?.(outcome);
     job.onSettled?.();
     if (promised && ++this.promisedJobs % JOBS_BEFORE_YIELD === 0) {
       this.isYielding = true;

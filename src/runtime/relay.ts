@@ -5,8 +5,9 @@ export class Relay<T> extends Observable<T> {
   private subscribers: readonly Subscriber<T>[] = [];
   private isComplete = false;
 
-  constructor() {
+  constructor(onSubscribe?: (subscriber: Subscriber<T>) => void) {
     super((subscriber) => {
+      onSubscribe?.(subscriber);
       if (this.isComplete) return subscriber.complete();
       this.subscribers = [...this.subscribers, subscriber];
       return () => (this.subscribers = this.subscribers.filter((each) => each !== subscriber));

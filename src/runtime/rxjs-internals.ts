@@ -1,44 +1,87 @@
-import { type Observable, Subscriber, type Subscription } from "rxjs";
+import { type Observable, type Operator, type Subscriber, Subscription } from "rxjs";
 
 // The only file that reads the private fields of RxJS 7. Where a field is missing, each function here answers as if
 // there were nothing to find, and rxlog still logs.
+//
+// RxJS links subscriptions into a tree. A subscriber's parent is the next subscriber downstream. Its children are the
+// subscribers that feed it, and the timers and other resources of the operator before it.
 
-interface SubscriptionFields {
+interface PrivateFields {
   readonly _finalizers?: readonly unknown[] | null;
   readonly _parentage?: Subscription | readonly Subscription[] | null;
+  /** The timer of a scheduler's action. */
+  readonly id?: { unref?(): void; hasRef?(): boolean };
 }
 
+const fieldsOf = (subscription: Subscription): PrivateFields => subscription as unknown as PrivateFields;
+
 /** The stream that one of RxJS's operators was applied to. */
-export function upstreamOf(stream: Observable<unknown>): Observable<unknown> | undefined {
+export function upstreamOf<T>(stream: Observable<T>): Observable<T> | undefined {
   return stream.source;
 }
 
-// When a completion does not arrive, either an operator such as `delay` is still draining, or one such as `merge` has
-// another source. `close` must wait for the first and not for the second. Only the tree of subscriptions tells them apart.
+/** The RxJS operator that made a stream, in the form that `lift` takes. */
+export function operatorOf<T>(stream: Observable<T>): Operator<T, T> | undefined {
+  return stream.operator;
+}
 
-/** The subscribers upstream of a part, each with the subscribers that fed it when the pipeline was subscribed. */
+export function isSubscriber(subscription: Subscription): subscription is Subscriber<unknown> {
+  return "next" in subscription;
+}
+
+export function parentOf(subscription: Subscription): Subscriber<unknown> | undefined {
+  return [fieldsOf(subscription)._parentage ?? []].flat().find(isSubscriber);
+}
+
+export function childrenOf(subscription: Subscription): Subscription[] {
+  return (fieldsOf(subscription)._finalizers ?? []).filter((each) => "closed" in Object(each)) as Subscription[];
+}
+
+/** The subscribers at the upstream ends of a subscriber's tree, oldest first. */
+export function leavesOf(subscriber: Subscriber<unknown>): Subscriber<unknown>[] {
+  const feeders = childrenOf(subscriber).filter(isSubscriber);
+  return feeders.length > 0 ? feeders.flatMap(leavesOf) : [subscriber];
+}
+
+/** Whether a leaf is subscribed to a Subject, as behind `share` or `groupBy`. Only a Subject adds a bare Subscription to it. */
+export function listensToSubject(leaf: Subscriber<unknown>): boolean {
+  return childrenOf(leaf).some((child) => child.constructor === Subscription);
+}
+
+/** Lets the process end before a scheduled action has run. RxJS's schedulers have no option for that. */
+export function unrefAction(action: Subscription): void {
+  fieldsOf(action).id?.unref?.();
+}
+
+export function isUnrefAction(subscription: Subscription): boolean {
+  return fieldsOf(subscription).id?.hasRef?.() === false;
+}
+
+/**
+ * The subscribers upstream of a part, each with the subscribers that fed it when the pipeline was subscribed. When a
+ * completion does not arrive, this tells an operator that is still draining (`delay`) from one with another source (`merge`).
+ */
 export type Feeders = ReadonlyMap<Subscription, readonly Subscription[]>;
 
 /** `taps` are the subscribers of loggers' streams, which a `share` cuts off from the tree under `input`. */
 export function feedersOf(input: Subscription, taps: readonly Subscription[]): Feeders {
-  const rootOf = (stage: Subscription): Subscription => {
-    const [parent] = stage === input ? [] : [(stage as unknown as SubscriptionFields)._parentage ?? []].flat();
-    return parent ? rootOf(parent) : stage;
+  const rootOf = (subscriber: Subscription): Subscription => {
+    const parent = subscriber === input ? undefined : parentOf(subscriber);
+    return parent ? rootOf(parent) : subscriber;
   };
-  const stages = new Map<Subscription, Subscription[]>();
+  const all = new Map<Subscription, Subscription[]>();
   const found = new Set([input, ...taps.map(rootOf)]);
-  for (const stage of found) {
-    const finalizers = (stage as unknown as SubscriptionFields)._finalizers ?? [];
-    const feeders = finalizers.filter((each) => each instanceof Subscriber);
-    if (feeders.length > 0) stages.set(stage, feeders);
+  for (const subscriber of found) {
+    const feeders = childrenOf(subscriber).filter(isSubscriber);
+    if (feeders.length > 0) all.set(subscriber, feeders);
     for (const feeder of feeders) found.add(feeder);
   }
-  return stages;
+  return all;
 }
 
 /** The subscribers that are still open although all their feeders have ended. */
-export function drainingStages(stages: Feeders): Subscription[] {
-  return [...stages].flatMap(([stage, feeders]) =>
-    !stage.closed && feeders.every(({ closed }) => closed) ? stage : [],
+export function drainingSubscribers(all: Feeders): Subscription[] {
+  return [...all].flatMap(([subscriber, feeders]) =>
+    !subscriber.closed && feeders.every(({ closed }) => closed) ? subscriber : [],
   );
 }

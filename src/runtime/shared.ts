@@ -13,15 +13,20 @@ type Slot =
   | "encoders" // for each format, its encoder
   | "exit 2" // the exit's tasks and state
   | "gates" // for each stream, its level gate
+  | "interruption" // the error or pause that is passing through a pipe
   | "log" // the root logger
   | "origins" // for each stream, the logger or branch that feeds it
   | "page urls" // whether relative URLs are expected on a server
+  | "pauses" // the parts that wait for an event after the end of the program
   | "pipeline 2" // the pipeline that is being subscribed
   | "printed" // the rate limit of printed diagnostics
+  | "program end" // the listeners that drain RxJS's operators
   | "registry" // the parts that a flush drains
+  | "request ends" // the stream behind `requestEnds$`
   | "singletons" // the subscriptions of `singleton`
   | "sites" // how many loggers record call sites
   | "sleepers" // the callers of `waitUntil`
+  | "stages" // the subscribers in loggers' pipes
   | "turn 2" // the dispatcher
   | "watches"; // the listeners of `captureCrashes`
 

@@ -1,8 +1,7 @@
 import { Capture } from "../capture/capture.js";
 import { DEFAULT_CAPTURE } from "../capture/capture-settings.js";
 import { jsonText } from "../events/value-text.js";
-import { messageOf } from "../runtime/message-of.js";
-import { sameValue } from "./same-value.js";
+import { isMatcher, sameValue } from "./same-value.js";
 
 /** What RxJS's TestScheduler records: a notification, or the span of a subscription. */
 export type Recorded =
@@ -13,17 +12,34 @@ type Mark = [frame: number, symbol: string];
 
 const LONGEST_DRAWN_GAP = 30;
 
-/** Draws both sides of a failed expectation. `names` are the letters of the values that the test has spoken of. */
-export function drawMismatch(actual: Recorded[], expected: Recorded[], names: [string, unknown][]): string {
+/** How many differing values a failure spells out. */
+const MAX_DIFFERENCES = 5;
+
+/** The error of a failed expectation. `names` are the letters of the values that the test has spoken of. */
+export function mismatchError(actual: Recorded[], expected: Recorded[], names: [string, unknown][]): Error {
+  // Where the two sides agree, both get the expected value. So a `like` that has matched shows as no difference.
+  const agreed = actual.map((record, index) => (sameValue(record, expected[index]) ? expected[index]! : record));
+  const lines = ["The marbles differ.", ...drawBoth(agreed, expected, names), ...differencesOf(agreed, expected)];
+  // Mocha, Jest, Vitest and editors show a diff of these two properties.
+  return Object.assign(new Error(lines.join("\n")), { actual, expected, showDiff: true });
+}
+
+function drawBoth(actual: Recorded[], expected: Recorded[], names: [string, unknown][]): string[] {
   const legend = new Set<string>();
   const spare = [..."123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"].filter((letter) => !names.some(([name]) => name === letter));
+  const drawn = new Map<string, unknown>();
+  const isSame = (a: unknown, b: unknown): boolean => a === b || (!isMatcher(b) && sameValue(a, b));
+  // The source and the expectation may use one letter for two values. In the drawing, it keeps the first meaning.
+  const isFree = (name: string, value: unknown): boolean => !drawn.has(name) || isSame(value, drawn.get(name));
   const nameOf = (value: unknown): string => {
-    const known = names.findLast(([, each]) => sameValue(value, each))?.[0];
-    if (known !== undefined) return known;
-    if (typeof value === "string" && /^[a-z]$/i.test(value)) return value;
-    const name = spare.shift() ?? "?";
-    names.push([name, value]);
-    legend.add(`  ${name} = ${jsonText(new Capture(DEFAULT_CAPTURE).value(value))}`);
+    const own = typeof value === "string" && /^[a-z]$/i.test(value) && isFree(value, value) ? value : undefined;
+    let name = names.findLast(([letter, each]) => isSame(value, each) && isFree(letter, value))?.[0] ?? own;
+    if (name === undefined) {
+      name = spare.shift() ?? "?";
+      names.push([name, value]);
+      legend.add(`  ${name} = ${textOf(value)}`);
+    }
+    drawn.set(name, value);
     return name;
   };
   const marksOf = (side: string, records: Recorded[]): Mark[] =>
@@ -34,14 +50,29 @@ export function drawMismatch(actual: Recorded[], expected: Recorded[], names: [s
           [record.unsubscribedFrame, "!"],
         ];
       const { kind, value, error } = record.notification;
-      if (kind === "E") legend.add(`  ${side} # = ${messageOf(error)}`);
+      if (kind === "E") legend.add(`  ${side} # = ${error instanceof Error ? String(error) : textOf(error)}`);
       return [[record.frame, kind === "N" ? nameOf(value) : kind === "E" ? "#" : "|"]];
     });
-  const diagrams = [
+  return [
     `  expected  ${draw(marksOf("expected", expected))}`,
     `  actual    ${draw(marksOf("actual", actual))}`,
+    ...legend,
   ];
-  return ["The marbles differ.", ...diagrams, ...legend].join("\n");
+}
+
+/** Both values, wherever the two sides have different ones at the same time. */
+function differencesOf(actual: Recorded[], expected: Recorded[]): string[] {
+  const differences = expected.flatMap((wanted, index) => {
+    const got = actual[index];
+    if (!got || got === wanted || !("frame" in wanted) || !("frame" in got) || got.frame !== wanted.frame) return [];
+    if (wanted.notification.kind !== "N" || got.notification.kind !== "N") return [];
+    return `  at ${wanted.frame} ms\n    expected  ${textOf(wanted.notification.value)}\n    actual    ${textOf(got.notification.value)}`;
+  });
+  return differences.slice(0, MAX_DIFFERENCES);
+}
+
+function textOf(value: unknown): string {
+  return value === undefined ? "undefined" : jsonText(new Capture(DEFAULT_CAPTURE).value(value));
 }
 
 function draw(marks: Mark[]): string {

@@ -1,6 +1,14 @@
+/** An expected value that decides for itself what it matches. Jest and Vitest know this shape, and make such values too. */
+export interface Matcher {
+  asymmetricMatch(actual: unknown): boolean;
+}
+
+export const isMatcher = (value: unknown): value is Matcher => typeof Object(value).asymmetricMatch === "function";
+
 /** Deep equality, for any test framework. With `partly`, an object may have more keys than `expected` names. */
 export function sameValue(actual: unknown, expected: unknown, partly = false): boolean {
   if (Object.is(actual, expected)) return true;
+  if (isMatcher(expected)) return expected.asymmetricMatch(actual);
   if (partly && expected instanceof RegExp) return typeof actual === "string" && actual.search(expected) >= 0;
   if (typeof actual !== "object" || typeof expected !== "object" || !actual || !expected) return false;
   const [left, right] = [partsOf(actual), partsOf(expected)];

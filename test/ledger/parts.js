@@ -34,8 +34,33 @@ export function drawParts(stage, { nested = false, batches = true } = {}) {
     return pick(arrive, arrive, arrive, fail, () => delay(below(2)).then(oneIn(4) ? fail : arrive))();
   }
 
+  /** A destination that delivers only when it is flushed, which may fail. */
+  function buffering(id) {
+    const held = [];
+    function flush() {
+      const events = held.splice(0);
+      const arrive = () => note("delivered", id, messagesOf(events));
+      return pick(arrive, arrive, fail, () => delay(1).then(oneIn(4) ? fail : arrive))();
+    }
+    return { write: (event) => held.push(event), flush };
+  }
+
   const sinks = {
-    toSink: (id) => rx.toSink(() => ({ write: (event) => consume(id, event), flush: () => delay(1) }), queue()),
+    toSink: (id) => rx.toSink(() => (oneIn(2) ? { write: (event) => consume(id, event) } : buffering(id)), queue()),
+    toBatchSink(id) {
+      const isRefused = ({ message }) => message.endsWith("13#");
+      function send(events) {
+        if (events.some(isRefused)) throw new rx.RefusedError("injected");
+        if (oneIn(30)) fail();
+        const arrive = () => note("delivered", id, messagesOf(events));
+        return pick(
+          arrive,
+          () => delay(1).then(arrive),
+          () => timer(1).pipe(tap(arrive)),
+        )();
+      }
+      return rx.toBatchSink(() => ({ send }), network());
+    },
     toBuffer: (id) =>
       rx.toBuffer({ push: (event) => (oneIn(9) ? fail() : note("delivered", id, [event.message])), drain() {} }),
     toStream(id) {
@@ -79,6 +104,23 @@ export function drawParts(stage, { nested = false, batches = true } = {}) {
     addFields: (id) =>
       pipe(
         rx.addFields(() => ({ id })),
+        probe("passed", id),
+      ),
+    mapEvents: (id) =>
+      pipe(
+        rx.mapEvents((event) => (oneIn(20) ? fail() : { ...event })),
+        probe("passed", id),
+      ),
+    filterEvents: (id) =>
+      pipe(
+        rx.filterEvents(() => !oneIn(20) || fail()),
+        probe("passed", id),
+      ),
+    createOperator: (id) => pipe(holdingSome(stage.dice), probe("passed", id)),
+    tailSample: (id) =>
+      pipe(
+        // One key, so that the order holds.
+        rx.tailSample({ key: () => 1, until: () => oneIn(9), keep: () => true, timeout: pick(2, "1h") }),
         probe("passed", id),
       ),
     tapLog: (id) => pipe(rx.tapLog(rx.createLogger(), "t"), probe("passed", id)),
@@ -151,6 +193,21 @@ export function drawParts(stage, { nested = false, batches = true } = {}) {
     ...(nested ? [] : [() => part(routers)]),
   ];
   return pipe(...Array.from({ length: 1 + below(nested ? 2 : 5) }, () => pick(...choices)()));
+}
+
+/** An operator from the public kit that holds events, and at times throws or drops one. */
+export function holdingSome({ oneIn }) {
+  return rx.createOperator("createOperator", ({ emit, drop }) => {
+    const held = [];
+    const flush = () => held.splice(0).forEach(emit);
+    function next(item) {
+      if (oneIn(25)) throw new Error("injected");
+      if (oneIn(25)) return drop(messagesOf(item).length);
+      held.push(item);
+      if (oneIn(4)) flush();
+    }
+    return { next, flush };
+  });
 }
 
 const mark = (id) => (event) => ({ ...event, fields: { part: id } });

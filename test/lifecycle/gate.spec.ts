@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { map } from "rxjs";
+import { BehaviorSubject, map, merge, of, pipe, Subject, switchMap } from "rxjs";
 import * as rx from "rxlog";
 import { pipeline, temporaryPath } from "../support/index.js";
 
@@ -44,5 +44,51 @@ describe("the gate", () => {
     log.debug("m");
     subscription.unsubscribe();
     expect(levels).to.deep.equal(["debug"]);
+  });
+});
+
+describe("the gate, with switchPipeline", () => {
+  const lowestEnabled = (log) => ["trace", "debug", "info", "warn", "error"].find((level) => log.isEnabled(level));
+
+  it("follows the level of the latest operators, and loses no event to a switch", () => {
+    const level$ = new Subject();
+    const { log, messages } = pipeline([rx.singleton("gate"), rx.redact(), rx.switchPipeline(level$, rx.levelAtLeast)]);
+    expect(lowestEnabled(log)).to.equal("trace");
+    log.debug("early");
+    log.warn("early warning");
+    for (const level of ["warn", "debug", "off", "error"]) {
+      level$.next(level);
+      expect(lowestEnabled(log)).to.equal(level === "off" ? undefined : level);
+      log.info(`at ${level}`);
+    }
+    expect(messages()).to.deep.equal(["early warning", "at debug"]);
+  });
+
+  it("reaches into a switch within a switch, and no further than the first operator that counts", () => {
+    const inner$ = new BehaviorSubject("warn");
+    const outer$ = new BehaviorSubject(pipe(rx.redact(), rx.switchPipeline(inner$, rx.levelAtLeast)));
+    const { log } = pipeline([rx.levelAtLeast("debug"), rx.switchPipeline(outer$, (operator) => operator)]);
+    expect(lowestEnabled(log)).to.equal("warn");
+    inner$.next("info");
+    expect(lowestEnabled(log)).to.equal("info");
+    outer$.next(pipe(rx.everyN(2), rx.levelAtLeast("error")));
+    expect(lowestEnabled(log)).to.equal("debug");
+  });
+
+  it("opens for a subscription that the operators make later, which the others do not notice", () => {
+    const later$ = new Subject();
+    const both = (events$) => merge(events$.pipe(rx.levelAtLeast("warn")), later$.pipe(switchMap(() => events$)));
+    const { log, messages } = pipeline([rx.switchPipeline(of(0), () => both)]);
+    expect(lowestEnabled(log)).to.equal("warn");
+    later$.next(0);
+    log.debug("once");
+    expect(messages()).to.deep.equal(["once"]);
+  });
+
+  it("stays as it is when the new operators cannot be built", () => {
+    const level$ = new BehaviorSubject("warn");
+    const { log } = pipeline([rx.switchPipeline(level$, rx.levelAtLeast)]);
+    level$.next("wran");
+    expect(lowestEnabled(log)).to.equal("warn");
   });
 });

@@ -1,6 +1,7 @@
 import { expect } from "chai";
+import { pipe } from "rxjs";
 import * as rx from "rxlog";
-import { logEvent } from "rxlog/testing";
+import { logEvent, recordLogs } from "rxlog/testing";
 import { dropped, failures, temporaryPath } from "../support/index.js";
 import { outputOf } from "../support/operator-contract.js";
 
@@ -44,4 +45,36 @@ describe("after batch", () => {
       expect(failures().map(({ message }) => message.endsWith(`put ${name} before batch`))).to.deep.equal([true]);
     });
   }
+});
+
+describe("a part that is passed without being called", () => {
+  const { events$ } = rx.createLogger();
+  const parts = Object.entries(rx).filter(([name]) =>
+    /^to[A-Z]|^(redact|batch|addFields|tailSample|collapseRepeats|fanOut|mapEvents)$/.test(name),
+  );
+  const places = {
+    pipe: (part) => events$.pipe(part),
+    fanOut: (part) => rx.fanOut(part),
+    "a pipe in fanOut": (part) => rx.fanOut(pipe(rx.redact(), part)),
+    via: (part) => rx.createLogger().via(part),
+    recordLogs: (part) => recordLogs(rx.createLogger(), { via: [part] }),
+  };
+  for (const [place, build] of Object.entries(places)) {
+    it(`is refused by ${place}, at once and by name`, () => {
+      expect(parts.length).to.be.above(15);
+      for (const [name, part] of parts) expect(() => build(part), name).to.throw(TypeError, name);
+    });
+  }
+
+  it("is refused when it is a function of one's own", () => {
+    const mySink = () => rx.toConsole();
+    expect(() => rx.fanOut(mySink)).to.throw("mySink is no operator");
+  });
+
+  it("is refused when it is a format", () => {
+    for (const format of [rx.json, rx.text, rx.logfmt, rx.pattern]) {
+      expect(() => rx.toConsole({ format })).to.throw("call it");
+      expect(() => rx.toFile(temporaryPath(), { format })).to.throw("call it");
+    }
+  });
 });

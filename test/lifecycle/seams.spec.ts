@@ -84,13 +84,14 @@ describe("a line that a part logs as it opens", () => {
 });
 
 describe("an unsubscribe", () => {
-  it("counts what a batch holds, while a slow sink behind it drains", async () => {
+  it("has a batch give what it holds to the slow sink behind it", async () => {
     const { taken, sink } = slowSink();
     const { log, subscription } = pipeline([batch({ size: 3 }), sink]);
     range(5).forEach((n) => log.info({ n }));
     subscription.unsubscribe();
     await flush();
-    expect([taken, dropped()]).to.deep.equal([[0, 1, 2], 2]);
+    expect(taken).to.deep.equal(range(5));
+    expect(dropped()).to.equal(0);
   });
 
   it("counts a consumer's call that outlasts the process", async () => {

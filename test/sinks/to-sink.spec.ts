@@ -2,7 +2,7 @@ import { expect } from "chai";
 import { bufferCount, lastValueFrom, of, Subject } from "rxjs";
 import { flush, LogBuffer, toBuffer, toSink } from "rxlog";
 import sinon from "sinon";
-import { dropped, eventOf, failures, pipeline, range } from "../support/index.js";
+import { dropped, eventOf, failures, pipeline, range, runProgram } from "../support/index.js";
 
 describe("toSink", () => {
   const ends = {
@@ -77,4 +77,37 @@ describe("toBuffer", () => {
     expect(() => new LogBuffer({ capacity: 0 })).to.throw("capacity must be a whole number of 1 or more, but is 0");
     expect(() => toBuffer([])).to.throw("must be a LogBuffer");
   });
+});
+
+describe("a toSink that buffers until its flush", () => {
+  it("counts the events since the last good flush when one fails, and not those whose write failed twice", async () => {
+    let isDown = false;
+    const write = ({ message }) => (message === "odd" ? Promise.reject(new Error("odd")) : undefined);
+    const { log } = pipeline([
+      toSink(() => ({ write, flush: async () => isDown && Promise.reject(new Error("down")) })),
+    ]);
+    log.info("saved");
+    await flush();
+    isDown = true;
+    for (const message of ["a", "odd", "b"]) log.info(message);
+    await flush();
+    expect(dropped()).to.equal(3);
+    isDown = false;
+    log.info("saved");
+    await flush();
+    expect(dropped()).to.equal(3);
+  });
+
+  const flushes = {
+    "is cut short": ["async () => {}", "rxlog: table: dropped 2 events\n"],
+    "is synchronous": ["() => {}", ""],
+  };
+  for (const [name, [code, report]] of Object.entries(flushes)) {
+    it(`says the truth at an exit where that flush ${name}`, async () => {
+      const { stderr } =
+        await runProgram(`log$.pipe(toSink(() => ({ write() {}, flush: ${code} }), { name: "table" })).subscribe();
+        log.info("saved"); await flush(); log.info("a"); log.info("b"); process.exit();`);
+      expect(stderr).to.equal(report);
+    });
+  }
 });

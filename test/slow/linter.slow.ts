@@ -10,7 +10,7 @@ const wrong = [
   ["src/lifecycle/dispatcher.ts", 'import "./frame.js";', "in a circle"],
   ["src/new/b.ts", "", "Give this folder a floor"],
   ["operators/b.ts", 'import "node:fs";', "no Node module"],
-  ["operators/b.ts", 'export { map } from "rxjs";', "Build on operate"],
+  ["operators/b.ts", 'export { map } from "rxjs";', "Build on createOperator"],
   ["sinks/b.ts", 'import fs from "node:fs"; fs.renameSync("a", "b");', "custody.ts"],
   ["examples/b.ts", 'import "../src/x.js";', "public entries"],
 ];

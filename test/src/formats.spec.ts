@@ -1,6 +1,7 @@
 import { expect } from "chai";
-import { json, text } from "rxlog";
-import { eventOf, range } from "../support/index.js";
+import { escapeText, json, text, toFile } from "rxlog";
+import { logEvent } from "rxlog/testing";
+import { eventOf, pipeline, range, readLines, temporaryPath } from "../support/index.js";
 
 const time = Date.UTC(2026, 2, 1, 9, 30, 0, 123);
 const base = { time, level: "warn", logger: "app.db", message: "slow query", fields: { ms: 912 } };
@@ -103,4 +104,19 @@ describe("formats, given what a user's map left", () => {
       expect(text()(event)).to.include("yes");
     });
   }
+});
+
+describe("escapeText", () => {
+  it("escapes as the text formats do", () => {
+    const message = 'a\nb\u001b[31m\u202e\ud83d "quoted" \\ \t é😀';
+    expect(escapeText(message)).to.equal('a\\nb\\u001b[31m\\u202e\\ud83d "quoted" \\ \t é😀');
+    expect(text()(logEvent({ message }))).to.include(escapeText(message));
+  });
+
+  it("works inside a format, and takes any value", () => {
+    const path = temporaryPath();
+    const format = ({ message, fields }) => `${escapeText(message)} ${escapeText(fields.n)}`;
+    pipeline([toFile(path, { format })]).log.info("a\nb", { n: 1 });
+    expect(readLines(path)).to.deep.equal(["a\\nb 1"]);
+  });
 });

@@ -3,7 +3,7 @@ import { reportFailure } from "../../../src/diagnostics/diagnostics.js";
 import type { Frame } from "../../../src/lifecycle/frame.js";
 import { detached } from "../../../src/runtime/detached.js";
 import { ifAllowed } from "../../../src/runtime/if-allowed.js";
-import { isPromiseLike } from "../../../src/runtime/is-promise-like.js";
+import { completionOf } from "../../../src/runtime/async-result.js";
 import type { Archives } from "./archives.js";
 import type { RollingSettings } from "./rolling-options.js";
 
@@ -24,14 +24,14 @@ export function prepareAnnouncement(
   const report = (error: unknown): void => reportFailure(frame.name, error);
 
   return () => {
-    let result: unknown;
+    let result: Promise<unknown> | undefined;
     try {
       const size = statIfPresent(path)?.size;
-      if (size !== undefined) result = detached(() => onArchive({ path, size }));
+      if (size !== undefined) result = detached(() => completionOf(onArchive({ path, size })));
     } catch (error) {
       report(error);
     }
-    if (!isPromiseLike(result)) return hold.remove();
+    if (!result) return hold.remove();
     const work = frame.beginWork();
     const letGo = frame.addBuffer({ discard: hold.remove });
     const finish = (): void => work.end(() => (letGo(), hold.remove(), afterwards()));

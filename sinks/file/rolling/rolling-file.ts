@@ -57,7 +57,7 @@ export class RollingFile implements Outlet {
     this.frame = frame;
     this.ages = ages;
     this.maxSize = settings.maxSize ?? (settings.every || naming.moves ? Infinity : DEFAULT_MAX_SIZE);
-    this.rotatesOnStart = settings.rotateOnStart === true && frame.pipeline.claim(`rotate ${frame.name}`);
+    this.rotatesOnStart = settings.rotateOnStart === true && frame.isFirstTime(`rotate ${frame.name}`);
     this.clock = new EventClock(frame, settings, naming.moves);
     this.dates = new FileDates(this.clock, settings, naming.moves);
     this.faults = new FaultReporter(frame.name);

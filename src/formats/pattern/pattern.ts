@@ -8,7 +8,7 @@ import { optionsOf, readOptions, readValue } from "../../options/read-options.js
 import { accepting, aString, keyOf } from "../../options/rule.js";
 import { PatternMistake } from "../../time/strftime.js";
 import { aZone, LOCAL } from "../../time/zone.js";
-import { defineFormat, type Encoder, type Format } from "../format.js";
+import { defineFormat, type Encoder, type Format, markFormatFactory } from "../format.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "../level-names.js";
 import { type Dialect, parseDialect } from "./dialects/dialect.js";
 import { easylogging } from "./dialects/easylogging.js";
@@ -87,6 +87,8 @@ export function pattern(text: string, options: PatternOptions = {}): Format {
   needs.set(format, layout.needs);
   return format;
 }
+
+markFormatFactory(pattern);
 
 function compile(source: string, dialect: Dialect | undefined, layout: Layout): Encoder {
   const text = source.replace(/\r?\n$/, "");

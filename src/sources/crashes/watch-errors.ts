@@ -2,6 +2,7 @@ import { isError } from "../../capture/kinds.js";
 import { atExit } from "../../lifecycle/exit.js";
 import { flushAndWait } from "../../lifecycle/flush.js";
 import { isAnyWorkOpen } from "../../lifecycle/registry.js";
+import { drainOperators } from "../../lifecycle/rxjs/drain-at-end.js";
 import { onNextTurn, realNow } from "../../runtime/real-timers.js";
 import type { Watch } from "./watch.js";
 
@@ -36,7 +37,9 @@ export function watchErrors(watch: Watch): void {
       origin === REJECTION ? "unhandled rejection" : "uncaught exception",
       detailOf(error),
     );
-    if (!survives && watch.linger && isAnyWorkOpen()) putOffCrash(error, watch.linger);
+    if (survives || !watch.linger) return;
+    drainOperators();
+    if (isAnyWorkOpen()) putOffCrash(error, watch.linger);
   });
   shadowRejectionListeners(watch);
 }

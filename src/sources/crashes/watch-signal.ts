@@ -1,6 +1,7 @@
 import { exitBy } from "../../lifecycle/exit.js";
 import { flushAndWait } from "../../lifecycle/flush.js";
 import { drainSynchronously, isAnyWorkOpen } from "../../lifecycle/registry.js";
+import { drainOperators } from "../../lifecycle/rxjs/drain-at-end.js";
 import { onNextTurn } from "../../runtime/real-timers.js";
 import type { Watch } from "./watch.js";
 
@@ -33,6 +34,7 @@ export function watchSignal(watch: Watch, signal: NodeJS.Signals): void {
     const alone = process.listenerCount(signal) <= 1;
     const handled = !alone || justLeft;
     if (state !== "relayed") watch.report(handled ? "warn" : "fatal", "received {signal}", { signal });
+    if (!handled) drainOperators();
     drainSynchronously();
     state = !handled ? "draining" : justLeft ? "relayed" : "handled";
     if (handled) {

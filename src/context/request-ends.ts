@@ -1,0 +1,20 @@
+import { Observable } from "rxjs";
+import { afterDispatch } from "../lifecycle/dispatcher.js";
+import { Relay } from "../runtime/relay.js";
+import { shared } from "../runtime/shared.js";
+
+const ends = /* @__PURE__ */ shared("request ends", () => new Relay<unknown>());
+
+/**
+ * The id of each request that a server adapter has finished with, after its closing line if it has one. An operator
+ * that keeps state for each request can let go of it here.
+ *
+ * @example requestEnds$.subscribe((requestId) => countsByRequest.delete(requestId))
+ */
+export const requestEnds$: Observable<unknown> = /* @__PURE__ */ new Observable((subscriber) =>
+  ends.subscribe(subscriber),
+);
+
+export function announceRequestEnd(id: unknown): void {
+  if (ends.observed) afterDispatch(() => ends.next(id));
+}

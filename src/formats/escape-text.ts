@@ -1,0 +1,12 @@
+import { textOf } from "./format.js";
+import { writeText } from "./write-string.js";
+
+/**
+ * Escapes text as the built-in text formats do, so that it can neither forge a line nor drive a terminal. Line breaks,
+ * control characters, direction overrides and lone surrogates become JSON's escapes. Quotes, backslashes and tabs stay.
+ *
+ * @example toConsole({ format: (event) => `${event.level} ${escapeText(event.message)}` })
+ */
+export function escapeText(text: string): string {
+  return textOf((out) => writeText(out, String(text)));
+}
