@@ -4,7 +4,7 @@ import { nodeProcess } from "../runtime/builtin.js";
 import { afterRealDelay, realNow } from "../runtime/real-timers.js";
 import type { Feeders } from "../runtime/rxjs-internals.js";
 import { shared } from "../runtime/shared.js";
-import { atExit } from "./exit.js";
+import { atExit, exit } from "./exit.js";
 import type { Origin, Pipeline } from "./pipeline.js";
 
 /** A subscribed sink, or an operator that may have buffered events, as a flush and the exit see it. */
@@ -61,7 +61,8 @@ export function register(member: Member): void {
 }
 
 export function unregister(member: Member): void {
-  if (registry.members.delete(member) && registry.members.size === 0) {
+  // During the exit, listening anew for the next member would run the exit's task again, perhaps for ever.
+  if (registry.members.delete(member) && registry.members.size === 0 && !exit.begun) {
     registry.stopListening?.();
     registry.stopListening = undefined;
   }

@@ -77,7 +77,7 @@ function watchNext(stage: Stage): void {
     if (downstream) stage.siblings ??= new Set(childrenOf(downstream.subscriber));
     if (outer?.downstream !== stage) stage.wasFedUnprompted = true;
     // An operator that emits a group or a window has to complete it before anything in there can emit.
-    else if (!outer.mayHold && isObservable(item)) outer.mayHold = true;
+    else if (stage.received === 0 && isObservable(item)) outer.mayHold = true;
     stage.received++;
     stage.item = item;
     stages.running = stage;
