@@ -132,6 +132,15 @@ const sections = {
     }
   },
 
+  tailSample: () =>
+    compare(
+      "an event in `tailSample`, with 10,000 groups open",
+      "ns",
+      () => run("tailSample", 10_000, 2e6, 2e4),
+      () => run("tailSample", 1000, 2e6, 2e4),
+      (of) => `${of(cost)} the cost with 1,000`,
+    ),
+
   keys: () =>
     compare(
       "10,000 keys with retention, each rotated once",

@@ -55,6 +55,18 @@ const cases = {
     return timed(log, () => log.info(message));
   },
 
+  /** Requests of four lines, of which `variant` are open at any time. Every hundredth has a warning. */
+  tailSample() {
+    const open = Number(variant);
+    const log = loggerInto([rxlog.tailSample({ timeout: "1h" }), rxlog.toRollingFile(path)]);
+    return timed(log, (n) => {
+      const step = Math.floor(n / open) % 4;
+      const requestId = Math.floor(n / (4 * open)) * open + (n % open);
+      if (step < 3) log.info("step", { requestId });
+      else log[requestId % 100 === 0 ? "warn" : "info"]("request completed", { requestId });
+    });
+  },
+
   /** Processor time for each event, beyond that of the same pauses with no logging. */
   async quiet() {
     const log = await contenders[variant](path, {});

@@ -5,7 +5,9 @@ export class KeyTable<State, Key = unknown> {
   private readonly states = new Map<Key, State>();
   /** Kept between evictions: a fresh iterator would have to step over every deleted entry again. */
   private oldest = this.states.entries();
+  /** The key that was used last, and its state. Most events repeat it, and so need no lookup. */
   private newest: Key | undefined;
+  private newestState: State | undefined;
 
   constructor(
     private readonly create: (key: Key) => State,
@@ -14,8 +16,8 @@ export class KeyTable<State, Key = unknown> {
   ) {}
 
   get(key: Key): State {
+    if (this.newestState !== undefined && key === this.newest) return this.newestState;
     let state = this.states.get(key);
-    if (state !== undefined && key === this.newest) return state;
     if (state === undefined && this.states.size >= this.capacity) this.evict();
     else this.oldest = this.states.entries();
     // A key that is a slice must not keep its source alive.
@@ -24,6 +26,7 @@ export class KeyTable<State, Key = unknown> {
     this.states.delete(key);
     this.states.set(key, state);
     this.newest = key;
+    this.newestState = state;
     return state;
   }
 
@@ -31,6 +34,7 @@ export class KeyTable<State, Key = unknown> {
   take(key: Key): State | undefined {
     const state = this.states.get(key);
     this.states.delete(key);
+    this.newestState = undefined;
     return state;
   }
 
@@ -41,6 +45,7 @@ export class KeyTable<State, Key = unknown> {
   private evict(): void {
     const [key, state] = this.oldest.next().value!;
     this.states.delete(key);
+    this.newestState = undefined;
     this.onEvict?.(state);
   }
 }

@@ -1,4 +1,5 @@
 import fs from "node:fs";
+import http from "node:http";
 import { dirname, join } from "node:path";
 import { expect } from "chai";
 import { flush, json, toElasticsearch, toHttp } from "rxlog";
@@ -7,13 +8,15 @@ import {
   failures,
   pipeline,
   range,
+  root,
   start,
   startProgram,
   systemProgram,
   temporaryFolder,
   until,
 } from "../support/index.js";
-import { freePort } from "../support/servers.js";
+import { installedProject, userFile } from "../support/installed.js";
+import { freePort, listen } from "../support/servers.js";
 
 async function whenUp(url, { child, output }) {
   const answers = () =>
@@ -25,9 +28,10 @@ async function whenUp(url, { child, output }) {
   expect(child.exitCode, output.stdout + output.stderr).to.equal(null);
 }
 
-async function clickHouse(test) {
+async function clickHouse(test, port?) {
   const program = systemProgram(test, "clickhouse-server");
-  const [folder, port] = [temporaryFolder(), await freePort()];
+  const folder = temporaryFolder();
+  port ??= await freePort();
   const config = join(folder, "config.xml");
   fs.writeFileSync(
     config,
@@ -101,6 +105,45 @@ describe("a real ClickHouse", () => {
     pipeline([into("missing", { retries: 0 })]).log.info("m");
     await flush();
     expect([dropped(), failures()[0].message.includes("default.missing doesn't exist")]).to.deep.equal([1, true]);
+  });
+});
+
+describe("the example of a sink of one's own, from the packed tarball", () => {
+  it("stores each event in ClickHouse once, through an outage and a kill, and drops only the row that is refused", async function () {
+    systemProgram(this, "clickhouse-server");
+    const spool = temporaryFolder();
+    // Until ClickHouse takes the port over, a proxy that has no server behind it answers there.
+    const proxy = http.createServer((_, response) => response.writeHead(502, { connection: "close" }).end());
+    const { port } = await listen(proxy);
+    userFile("clickhouse-sink.ts", fs.readFileSync(join(root, "examples/clickhouse-sink.ts"), "utf8"));
+    const run = (code) => {
+      const main = `import { flush, log, log$ } from "rxlog"; import { toClickHouse } from "./clickhouse-sink.js";
+        log$.pipe(toClickHouse("http://127.0.0.1:${port}", "logs", { spool: "${spool}" })).subscribe(); ${code}`;
+      const args = ["--import", join(root, "node_modules/tsx/dist/loader.mjs"), userFile("shipper.ts", main)];
+      return start(process.execPath, args, { cwd: installedProject() }).done;
+    };
+
+    const outage = await run(
+      'for (let n = 0; n < 700; n++) log.info("order {}", n, { status: n === 7 ? "odd" : 200 });',
+    );
+    expect(outage.stderr).to.include("502").and.not.include("dropped");
+    await new Promise((resolve) => proxy.close(resolve));
+    const { query } = await clickHouse(this, port);
+
+    // It dies when ClickHouse has stored its first rows, before it has heard so.
+    const killed = await run(`const send = fetch;
+      globalThis.fetch = async (url, init) => {
+        const reply = await send(url, init);
+        if (reply.ok && url.includes("INSERT")) process.kill(process.pid, "SIGKILL");
+        return reply;
+      };
+      await flush();`);
+    expect(killed.signal).to.equal("SIGKILL");
+
+    const { stderr } = await run('log.warn("it\'s \\"quoted\\"\\n", { big: 1n }); await flush();');
+    expect(stderr).to.include("Cannot parse").and.include("dropped 1 event");
+    expect(await query("SELECT count(), uniqExact(message) FROM logs FINAL")).to.equal("700\t700\n");
+    expect(await query("SELECT count() FROM logs WHERE message = 'order 7'")).to.equal("0\n");
   });
 });
 

@@ -48,6 +48,17 @@ describe("the package", () => {
     });
   });
 
+  it("runs that example with map, bufferCount and retry in its pipe, and a throw costs one line", async () => {
+    const code = readmeExample()
+      .replace("redact(),", 'map((event) => (event.message === "odd" ? null.x : event)), bufferCount(50), redact(),')
+      .replace(")).subscribe()", "), retry()).subscribe()");
+    const more = 'import { bufferCount, map, retry } from "rxjs"; log.warn("odd"); log.warn("last");';
+    const { stdout, stderr } = await node(userFile("readme-rxjs.js", code + more));
+    expect(stdout).to.match(/WARN {2}disk .*\n.*WARN {2}last\n$/);
+    expect(stderr).to.include("rxlog: pipeline: dropped 1 event");
+    expect(JSON.parse(readLines(join(installedProject(), "logs/app.log")).at(-1)).msg).to.equal("last");
+  });
+
   it("has types for a CommonJS project under node16", async () => {
     const entries = ["", "/config", "/context", "/jetstream", "/nest", "/pino", "/servers", "/sources", "/testing"];
     const path = userFile(
