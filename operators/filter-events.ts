@@ -1,4 +1,4 @@
-import type { MonoTypeOperatorFunction } from "rxjs";
+import { isObservable, type MonoTypeOperatorFunction } from "rxjs";
 import type { Acceptable, LogEvent } from "../src/events/log-event.js";
 import { readValue } from "../src/options/read-options.js";
 import { aFunction } from "../src/options/rule.js";
@@ -20,7 +20,8 @@ export function filterEvents<T extends Acceptable = LogEvent>(
   readValue("filterEvents", "test", test, aFunction());
   return forEachEvent<T, LogEvent>("filterEvents", (event) => {
     const passes = test(event);
-    if (isPromiseLike(passes)) throw new TypeError("test must answer at once, but returned a promise");
+    if (isPromiseLike(passes) || isObservable(passes))
+      throw new TypeError("test must answer at once, but returned a promise or an Observable");
     return passes ? event : SKIP;
   });
 }

@@ -1,4 +1,5 @@
 import { asyncScheduler, type SchedulerAction, type SchedulerLike, type Subscription } from "rxjs";
+import { runExclusive } from "../src/lifecycle/dispatcher.js";
 import { detached } from "../src/runtime/detached.js";
 import { unrefAction } from "../src/runtime/rxjs-internals.js";
 
@@ -13,7 +14,8 @@ export const unrefScheduler: SchedulerLike = {
 
   schedule<T>(work: (this: SchedulerAction<T>, state?: T) => void, delay?: number, state?: T): Subscription {
     function run(this: SchedulerAction<T>, current?: T): void {
-      work.call(this, current);
+      // What a sink logs meanwhile waits, so no event enters an operator while its timer is halfway through emitting.
+      runExclusive(() => work.call(this, current));
       // Work that has scheduled itself again may have a new timer.
       unrefAction(this);
     }

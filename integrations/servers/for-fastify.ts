@@ -45,6 +45,6 @@ function intercept(bindings: Bindings): Interceptor | undefined {
     if (!("responseTime" in entries)) return presentContext() ? write(entries) : runIn(context, () => write(entries));
     const { error } = context.request!;
     runIn(context, () => write(status! >= 500 && error !== undefined ? { err: error, ...entries } : entries));
-    announceRequestEnd(bindings.reqId);
+    announceRequestEnd(bindings.reqId as string | number);
   };
 }

@@ -48,6 +48,8 @@ export class RunningOperator<T, R> {
   /** The handlers' unsettled promises, oldest first, each with the number of events that it stands for. */
   private readonly pending = new Map<Work, number>();
   private removePendingBuffer: (() => void) | undefined;
+  /** How many calls of `next` are still running although their events have been counted as dropped. */
+  private abandoned = 0;
   private isCloseDue = false;
 
   constructor(
@@ -68,6 +70,10 @@ export class RunningOperator<T, R> {
     try {
       const result = handlers.next(item);
       if (result !== undefined) this.waitFor(result, item);
+    } catch (error) {
+      // An event that has been emitted is no loss.
+      if (!this.passesItem) throw error;
+      reportFailure(this.frame.name, error);
     } finally {
       this.sendEmitted();
     }
@@ -98,8 +104,8 @@ export class RunningOperator<T, R> {
   }
 
   private send(value: R): void {
-    if (this.output.closed) reportDropped(this.frame.name, countOf(value));
-    else this.output.next(value);
+    if (!this.output.closed) this.output.next(value);
+    else if (this.abandoned === 0) reportDropped(this.frame.name, countOf(value));
   }
 
   private tryStarting(eventsAtStake: number): OperatorHandlers<T> | undefined {
@@ -157,7 +163,7 @@ export class RunningOperator<T, R> {
     this.removePendingBuffer ??= frame.addBuffer({ discard: () => this.discardPending() });
     const settle = (): void =>
       work.end(() => {
-        pending.delete(work);
+        if (!pending.delete(work) && countOf(item) > 0) this.abandoned--;
         // An asynchronous `next` may have buffered its event after a flush that is still waiting for it.
         if (countOf(item) > 0 && (this.isCloseDue || work.era < dispatcher.present)) frame.release();
         if (this.isCloseDue) this.close();
@@ -171,6 +177,7 @@ export class RunningOperator<T, R> {
   private discardPending(): number {
     const counts = [...this.pending.values()];
     this.pending.clear();
+    this.abandoned += counts.filter((count) => count > 0).length;
     if (counts.includes(0)) reportFailure(this.frame.name, new Error("its flush or close did not finish in time"));
     return counts.reduce((sum, count) => sum + count, 0);
   }

@@ -1,7 +1,7 @@
-import type { MonoTypeOperatorFunction, SchedulerLike, Subscription } from "rxjs";
+import type { OperatorFunction, SchedulerLike, Subscription } from "rxjs";
 import { sizeOf } from "../../src/capture/size-of.js";
 import { requestEnds$ } from "../../src/context/request-ends.js";
-import type { LogEvent } from "../../src/events/log-event.js";
+import type { LogEvent, Loggable } from "../../src/events/log-event.js";
 import { aDuration, aSize, type Duration, type Size } from "../../src/options/quantities.js";
 import { readOptions } from "../../src/options/read-options.js";
 import { aCount, aFunction, aScheduler } from "../../src/options/rule.js";
@@ -15,7 +15,7 @@ export interface TailSampleOptions {
   readonly key?: (event: LogEvent) => unknown;
   /** Whether an event is the last of its group. By default a group ends with its request. */
   readonly until?: (event: LogEvent) => unknown;
-  /** Whether to emit a group that has ended. By default, if it has a warning or worse. */
+  /** Whether to emit a group that has ended. By default, if it has a warning or worse, or Fastify's line for a 5xx. */
   readonly keep?: (events: readonly LogEvent[]) => unknown;
   /** How long a group may stay open, from its first event. 30 seconds by default. */
   readonly timeout?: Duration;
@@ -47,7 +47,10 @@ const LONGEST_TIMER = 3_600_000;
 
 const requestIdOf = ({ fields }: LogEvent): unknown => fields.requestId ?? fields.reqId;
 const isClosingLine = ({ message }: LogEvent): boolean => CLOSING_MESSAGES.includes(message);
-const hasWarning = (events: readonly LogEvent[]): boolean => events.some((event) => isAtLeast(event, "warn"));
+/** Fastify's closing line is at info, whatever the status. */
+const isFailedReply = ({ fields }: LogEvent): boolean => Object(fields.res).statusCode >= 500;
+const hasWarning = (events: readonly LogEvent[]): boolean =>
+  events.some((event) => isAtLeast(event, "warn") || isFailedReply(event));
 
 /**
  * Keeps every line of the requests that went wrong, and none of the rest. It holds the events of each key until one
@@ -59,7 +62,7 @@ const hasWarning = (events: readonly LogEvent[]): boolean => events.some((event)
  *
  * @example log$.pipe(tailSample(), toConsole())
  */
-export function tailSample(options: TailSampleOptions = {}): MonoTypeOperatorFunction<LogEvent> {
+export function tailSample(options: TailSampleOptions = {}): OperatorFunction<Loggable, LogEvent> {
   const {
     key: keyOf = requestIdOf,
     until = isClosingLine,
@@ -70,7 +73,7 @@ export function tailSample(options: TailSampleOptions = {}): MonoTypeOperatorFun
     scheduler = unrefScheduler,
   } = readOptions("tailSample", options, TAIL_SAMPLE_RULES);
 
-  return createOperator<LogEvent>("tailSample", ({ emit, report }) => {
+  return createOperator<Loggable, LogEvent>("tailSample", ({ emit, report }) => {
     const groups = new OpenGroups();
     const keptEarly = new RecentKeys(maxKeys * KEYS_FOR_EACH_GROUP, maxBytes / 4);
     let timer: Subscription | undefined;
@@ -78,15 +81,18 @@ export function tailSample(options: TailSampleOptions = {}): MonoTypeOperatorFun
     /** A callback that throws must not cost any event, so the answer is then one that lets the events pass. */
     function ask<Input>(callback: (input: Input) => unknown, input: Input, otherwise: unknown): unknown {
       try {
-        return callback(input);
+        const answer = callback(input);
+        if (answer instanceof Promise) throw new TypeError("key, until and keep must answer at once, and not be async");
+        return answer;
       } catch (error) {
         report(error);
         return otherwise;
       }
     }
 
-    function next(event: LogEvent): void {
-      if (Array.isArray(event)) return event.forEach(next);
+    function next(item: Loggable): void {
+      if (Array.isArray(item)) return item.forEach(next);
+      const event = item as LogEvent;
       const key = ask(keyOf, event, undefined);
       if (key === undefined || key === null) return emit(event);
       if (keptEarly.has(key)) {

@@ -3,7 +3,7 @@ import { afterDispatch } from "../lifecycle/dispatcher.js";
 import { Relay } from "../runtime/relay.js";
 import { shared } from "../runtime/shared.js";
 
-const ends = /* @__PURE__ */ shared("request ends", () => new Relay<unknown>());
+const ends = /* @__PURE__ */ shared("request ends", () => new Relay<string | number>());
 
 /**
  * The id of each request that a server adapter has finished with, after its closing line if it has one. An operator
@@ -11,10 +11,10 @@ const ends = /* @__PURE__ */ shared("request ends", () => new Relay<unknown>());
  *
  * @example requestEnds$.subscribe((requestId) => countsByRequest.delete(requestId))
  */
-export const requestEnds$: Observable<unknown> = /* @__PURE__ */ new Observable((subscriber) =>
+export const requestEnds$: Observable<string | number> = /* @__PURE__ */ new Observable((subscriber) =>
   ends.subscribe(subscriber),
 );
 
-export function announceRequestEnd(id: unknown): void {
+export function announceRequestEnd(id: string | number): void {
   if (ends.observed) afterDispatch(() => ends.next(id));
 }

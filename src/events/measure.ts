@@ -12,3 +12,8 @@ export function severityOf(item: unknown): number {
   if (rank >= 0) return rank;
   return Array.isArray(item) ? item.reduce((worst: number, each) => Math.max(worst, severityOf(each)), TRACE) : INFO;
 }
+
+/** Whether an item looks like an event, or like a batch of them. */
+export function isEvent(item: unknown): boolean {
+  return Array.isArray(item) ? isEvent(item[0]) : "message" in Object(item) && "level" in Object(item);
+}

@@ -8,7 +8,7 @@ import { Frame } from "./frame.js";
 import { currentBranch, currentPipeline, inPipeline, type Origin, originOf, setOrigin } from "./pipeline.js";
 import { membersIn } from "./registry.js";
 import { drainBeforeUnsubscribe } from "./rxjs/drain.js";
-import { delayError } from "./rxjs/interruption.js";
+import { delayEnd } from "./rxjs/interruption.js";
 import { type Part, Stage, stageOf, stages, subscribingFor } from "./rxjs/stage.js";
 import { connectInput } from "./rxjs/watch-pipe.js";
 
@@ -116,7 +116,8 @@ function runPart<T, R>(
   }
 
   function complete(): void {
-    frame.end(close, () => subscriber.complete());
+    const resume = delayEnd(input!, frame.name);
+    frame.end(close, () => resume(() => subscriber.complete()));
   }
 
   function fail(stage: Stage, reason: unknown): void {
@@ -128,7 +129,7 @@ function runPart<T, R>(
       // What `retry` subscribes now continues this pipeline, so that it does not empty or rotate a file again.
       inPipeline(() => subscriber.error(reason), pipeline);
     };
-    const resume = delayError(stage, frame.name);
+    const resume = delayEnd(stage, frame.name);
     frame.end(close, () => resume(passOn));
   }
 

@@ -73,7 +73,8 @@ class Feed {
     // An error handler may subscribe before the subscription that has failed is torn down.
     if (this.subscriber)
       return current !== undefined && this.path[0]!.linkedPath().some((stage) => current.reached.has(stage));
-    return this.interruption === current || path.includes(this.recoveryStage()!);
+    if (this.interruption === current) return true;
+    return Boolean(this.interruption?.reportedErrors.size) && path.includes(this.recoveryStage()!);
   }
 
   attach(stage: Stage, threshold: number): void {
@@ -100,6 +101,12 @@ class Feed {
     this.feeds.delete(this);
     this.stopListening?.();
     reportDropped(this.node.label(), this.closeKept());
+  }
+
+  /** For kept events that are no loss: the pipe has completed before them, or another pipeline has them. */
+  private stopQuietly(): void {
+    this.closeKept();
+    this.stop();
   }
 
   private listen(observer: Listener["observer"]): void {
@@ -174,6 +181,7 @@ class Feed {
       reportFailure(this.node.label(), new Error(message));
       return this.countLaterEvents();
     }
+    if (interruption.reportedErrors.size === 0) return this.stopQuietly();
     // A `retry` with a delay is still subscribed to its timer.
     const recovery = this.recoveryStage()?.subscriber;
     if (!recovery || !childrenOf(recovery).some(isSubscriber)) return this.die(interruption);
@@ -183,10 +191,7 @@ class Feed {
   }
 
   private die({ reportedErrors }: Interruption): void {
-    if (this.thresholdOfOthers(this.node) <= this.threshold) {
-      this.closeKept();
-      return this.stop();
-    }
+    if (this.thresholdOfOthers(this.node) <= this.threshold) return this.stopQuietly();
     const message = "an error has ended its pipeline, so its later events are dropped. Put retry() after the sinks";
     reportFailure(this.node.label(), new Error(message, { cause: [...reportedErrors][0] }));
     this.countLaterEvents();

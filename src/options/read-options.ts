@@ -51,6 +51,7 @@ export function show(value: unknown, nested = false): string {
   if (typeof value === "string") return JSON.stringify(value.length > 200 ? `${value.slice(0, 200)}…` : value);
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null || value instanceof RegExp) return String(value);
+  if (value instanceof Promise) return "a promise";
   if (!Array.isArray(value)) return isObservable(value) ? "an Observable" : "an object";
   if (nested) return "a list";
   const items = value.slice(0, 8).map((item) => show(item, true));

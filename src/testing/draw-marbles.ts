@@ -20,8 +20,8 @@ export function mismatchError(actual: Recorded[], expected: Recorded[], names: [
   // Where the two sides agree, both get the expected value. So a `like` that has matched shows as no difference.
   const agreed = actual.map((record, index) => (sameValue(record, expected[index]) ? expected[index]! : record));
   const lines = ["The marbles differ.", ...drawBoth(agreed, expected, names), ...differencesOf(agreed, expected)];
-  // Mocha, Jest, Vitest and editors show a diff of these two properties.
-  return Object.assign(new Error(lines.join("\n")), { actual, expected, showDiff: true });
+  // Mocha, Jest, Vitest and editors show a diff of these two properties. They are copies, since ending the test adds to the lists.
+  return Object.assign(new Error(lines.join("\n")), { actual: [...actual], expected: [...expected], showDiff: true });
 }
 
 function drawBoth(actual: Recorded[], expected: Recorded[], names: [string, unknown][]): string[] {

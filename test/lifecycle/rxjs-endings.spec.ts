@@ -60,6 +60,11 @@ const PIPES = {
     shared.pipe(toBuffer(new LogBuffer())).subscribe(); shared.pipe(FILE).subscribe()`,
   "a hand-written operator": `log$.pipe((source) => new Observable((out) => { const held = [];
     return source.subscribe({ next: (e) => held.push(e), complete: () => { out.next(held); out.complete(); } }); }), FILE).subscribe()`,
+  "a sink inside connect": "log$.pipe(connect((events$) => events$.pipe(toArray(), FILE))).subscribe()",
+  "one of two paths in connect":
+    "log$.pipe(connect((all$) => merge(all$.pipe(toArray()), all$.pipe(ignoreElements()))), FILE).subscribe()",
+  "a Subject that the logger feeds":
+    "const own = new Subject(); log$.subscribe(own); own.pipe(toArray(), FILE).subscribe()",
   "a switchMap of levels": "new BehaviorSubject(0).pipe(switchMap(() => log$), toArray(), FILE).subscribe()",
 };
 
@@ -211,13 +216,14 @@ describe("at process.exit, work that RxJS's operators have under way", () => {
 
   const idle = {
     "a concatMap that has finished": "concatMap(async (e) => e), FILE",
+    "an observeOn that has finished": "filter((e) => e.fields.n > 0), observeOn(asyncScheduler), FILE",
     "groups that wait for more": "FILE, groupBy((e) => e.level), mergeMap((group) => group.pipe(count()))",
     "a timer that keeps no process alive": "FILE, throttleTime(60_000, unrefScheduler)",
   };
   for (const [name, operators] of Object.entries(idle)) {
     it(`is not reported for ${name}`, async () => {
       const { stderr } = await run(
-        `log$.pipe(${operators}).subscribe(); logNumbers(0, 3); setTimeout(() => process.exit(), 5);`,
+        `log$.pipe(${operators}).subscribe(); logNumbers(0, 3); setTimeout(() => process.exit(), 50);`,
       );
       expect(stderr).to.equal("");
     });
@@ -326,5 +332,56 @@ describe("pipes with RxJS's operators", () => {
     expect((await start(process.execPath, [outfile]).done).code).to.equal(0);
     expect(numbersOf(readLines(path))).to.deep.equal([0, 2]);
     expect(numbersOf(readLines(`${path}.2`))).to.deep.equal([0, 1, 2]);
+  });
+});
+
+describe("an operator that cuts off what is before it", () => {
+  const holders = { batch: () => batch({ size: 9 }), bufferCount: () => rxjs.bufferCount(9) };
+  for (const [name, hold] of Object.entries(holders)) {
+    it(`takeUntil has the sink behind it write what ${name} holds, and completes`, () => {
+      const [path, stop$] = [temporaryPath(), new rxjs.Subject()];
+      const { log, subscription } = pipeline([hold(), rxjs.takeUntil(stop$), toFile(path)]);
+      range(3).forEach((n) => log.info({ n }));
+      stop$.next(0);
+      expect(numbersOf(readLines(path))).to.deep.equal(range(3));
+      expect(subscription.closed).to.equal(true);
+    });
+
+    it(`switchMap has the sink write what ${name} holds, and goes on`, async () => {
+      const [path, switch$] = [temporaryPath(), new rxjs.BehaviorSubject(0)];
+      const { log } = pipeline([(events$) => switch$.pipe(rxjs.switchMap(() => events$.pipe(hold()))), toFile(path)]);
+      for (const n of range(3)) {
+        log.info({ n });
+        switch$.next(0);
+      }
+      await flush();
+      expect(numbersOf(readLines(path))).to.deep.equal(range(3));
+    });
+  }
+
+  it("takeUntil reports what a concatMap has under way", () => {
+    const stop$ = new rxjs.Subject();
+    pipeline([rxjs.concatMap(() => rxjs.NEVER), rxjs.takeUntil(stop$), toFile(temporaryPath())]).log.info("m");
+    stop$.next(0);
+    expect(failures()[0].message).to.include("still had events");
+  });
+
+  it("share counts what an operator before it holds when its last subscriber leaves", async () => {
+    const { log, subscription } = pipeline([rxjs.bufferCount(9), rxjs.share(), toFile(temporaryPath())]);
+    range(3).forEach((n) => log.info({ n }));
+    subscription.unsubscribe();
+    await flush();
+    expect(dropped()).to.equal(3);
+  });
+});
+
+describe("repeat behind a slow sink", () => {
+  it("gets the events that were logged while the sink drained", async () => {
+    const taken = [];
+    const sink = toSink(() => ({ write: ({ fields }) => pause(1).then(() => taken.push(fields.n)) }));
+    const { log } = pipeline([rxjs.take(4), sink, rxjs.repeat()]);
+    range(10).forEach((n) => log.info({ n }));
+    await flush();
+    expect(taken).to.deep.equal(range(10));
   });
 });

@@ -262,6 +262,21 @@ describe("an error that is recovered from after the sinks", () => {
     expect(messages()[1]).to.include("may have missed up to 3 events");
   });
 
+  it("is counted each time inside a group", async () => {
+    const [log, path] = [createLogger(), temporaryPath()];
+    const eachGroup = mergeMap((group) => group.pipe(throwAt(1, 3), toFile(path), retry()));
+    subscribe(
+      log.events$.pipe(
+        groupBy(() => 0),
+        eachGroup,
+      ),
+    );
+    logNumbers(log, 5);
+    await flush();
+    expect(numbersOf(readLines(path))).to.deep.equal([0, 2, 4]);
+    expect(dropped()).to.equal(2);
+  });
+
   it("is reported once inside a branch, also when a retry there hides it", async () => {
     const [log, { taken, sink }] = [createLogger(), slowSink()];
     subscribe(log.events$.pipe(fanOut(rxjs.pipe(bufferCount(2), throwAt(0), retry(), sink))));

@@ -178,6 +178,27 @@ describe("createOperator", () => {
     expect(readLines(path)).to.have.length(1);
   });
 
+  it("counts the event of an asynchronous next once at an unsubscribe", async () => {
+    let emitted;
+    const slow = createOperator("slow", ({ emit }) => ({ next: (event) => (emitted = pause(1, event).then(emit)) }));
+    const { log, subscription } = pipeline([slow]);
+    log.info("m");
+    subscription.unsubscribe();
+    await emitted;
+    await flush();
+    expect(dropped()).to.equal(1);
+  });
+
+  it("does not count an event that it has emitted before a throw", async () => {
+    const { log, events } = pipeline([
+      createOperator("late", ({ emit }) => ({ next: (event) => throwing(emit(event)) })),
+    ]);
+    log.info("m");
+    await flush();
+    expect(events).to.have.length(1);
+    expect(heard.map(({ kind }) => kind)).to.deep.equal(["failed"]);
+  });
+
   it("says what the exit cuts short", async () => {
     const { stderr } = await runProgram(`const never = () => new Promise(() => {});
       log$.pipe(createOperator("mine", () => ({ next: never, flush: never }))).subscribe();

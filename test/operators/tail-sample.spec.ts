@@ -70,6 +70,16 @@ describe("tailSample", () => {
     });
   }
 
+  it("reports a callback that is async", () => {
+    expect(outputOf(tailSample({ keep: async () => false }), [values.a, values.A])).to.have.length(2);
+    expect(failures()[0].message).to.include("not be async");
+  });
+
+  it("keeps a request that Fastify has answered with a 5xx, although its line is at info", () => {
+    const reply = (statusCode) => logEvent({ message: "request completed", fields: { reqId: 1, res: { statusCode } } });
+    expect(outputOf(tailSample(), [reply(200), reply(503)])).to.deep.equal([reply(503)]);
+  });
+
   const quiet = {
     "has a closing line": [[], {}],
     "has no line": [[], { level: () => "off" }],

@@ -47,6 +47,7 @@ describe("a marble test", () => {
     expect(actual).not.to.equal(expected);
     expect(error.message).to.match(/at 1 ms\n +expected .*"zone":"b".*\n +actual .*"zone":"a"/);
     expect(error.expected[0].notification.value).to.equal(inB);
+    expect(error.actual).to.have.length(1);
     expect(error.actual[0].notification.value).to.equal(inA);
   });
 

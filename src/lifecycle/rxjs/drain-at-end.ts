@@ -67,8 +67,9 @@ function drainSegment(end: Stage, isLastChance: boolean): void {
   if (restartsAtOnce) pause.restart();
 }
 
-/** Whether something like `merge` has brought in items that no logger gave it, on the way to this stage. */
+/** Whether items reach this stage from a source that cannot announce its next one: a Subject, or something that `merge` brings in. */
 function hasOtherSource(end: Stage): boolean {
+  if ([...end.origins].some(({ beforeEachEvent }) => !beforeEachEvent)) return true;
   return [...stages.operators].some(
     (stage) => !stage.mayHold && !stage.isBridged && stage.downstream!.wasFedUnprompted && stage.path().includes(end),
   );

@@ -1,7 +1,7 @@
 import { reportFailure } from "../../diagnostics/diagnostics.js";
 import { afterRealDelay } from "../../runtime/real-timers.js";
 import { END_DEADLINE, flushAll } from "../registry.js";
-import { delayError } from "./interruption.js";
+import { delayEnd } from "./interruption.js";
 import { operatorStages, type Stage, stages } from "./stage.js";
 
 // RxJS's operators have no `flush`. Those that buffer emit what they have when they are completed, so completing an
@@ -15,7 +15,6 @@ export const needsDraining = (stage: Stage): boolean => stage.mayHold && !stage.
 
 export function drainStage(stage: Stage): void {
   if (!needsDraining(stage)) return;
-  stage.segmentEnd().isDraining = true;
   attempt(() => stage.subscriber.complete());
 }
 
@@ -36,16 +35,22 @@ export function reportIfBusy(stage: Stage, occasion: string): void {
   reportFailure(PIPELINE, new Error(message));
 }
 
-/** Has all that stands before a part pass on what it has buffered, because the part is about to unsubscribe. */
+/** Has all that stands before a stage pass on what it has buffered, because the stage is about to unsubscribe from it. */
 export function drainBeforeUnsubscribe(input: Stage): void {
+  const { isDraining } = input;
+  input.isDraining = true;
   const flushParts = (): void => flushAll((member) => leadsTo(input, stages.outputs.get(member)?.path()));
   flushParts();
   // An operator before a `share` may have other subscribers, so it is not completed.
   for (const stage of operatorStages((each) => leadsTo(input, each.linkedPath()))) {
+    if (stage === input) continue;
+    const end = stage.segmentEnd();
+    if (end.serial > input.serial) end.isDraining = true;
     drainStage(stage);
     reportIfBusy(stage, "the unsubscribe");
     flushParts();
   }
+  input.isDraining = isDraining;
 }
 
 /** Whether a path leads to an input, also from inside a branch of a part that stands before it. */
@@ -58,7 +63,7 @@ function leadsTo(input: Stage, path: readonly Stage[] | undefined): boolean {
 /** Has an operator emit what it has buffered before it is given an error, at which it would forget that. */
 export function drainBeforeError(stage: Stage, error: unknown): void {
   const downstream = stage.downstream!;
-  const resume = delayError(stage, PIPELINE);
+  const resume = delayEnd(stage, PIPELINE);
   const passOn = (): void => resume(() => downstream.subscriber.error(error));
   downstream.onComplete = passOn;
   stage.subscriber.complete();

@@ -7,13 +7,13 @@ import type { Stage } from "./stage.js";
 const state = shared("interruption", () => ({ current: undefined as Interruption | undefined }));
 
 /**
- * The time in which a pipe is cut off from its logger although nobody has unsubscribed it. Either an error is on its
+ * The time in which a pipe is cut off from its logger although nobody has unsubscribed it. Either an error or a completion is on its
  * way through the pipe, or the pipe is paused after the end of the program has drained it. A logger whose subscriber
  * goes away during an interruption keeps its events for the subscription that follows.
  */
 export class Interruption {
   readonly origins = new Set<Origin>();
-  /** The stages that an error has reached, in order. */
+  /** The stages that the error or completion has reached, in order. */
   readonly reached = new Set<Stage>();
   readonly reportedErrors = new Set<unknown>();
   /** How many loggers are keeping events because of it. */
@@ -21,7 +21,12 @@ export class Interruption {
   private holds = 0;
   private readonly listeners: (() => void)[] = [];
 
-  constructor(readonly cause: "error" | "pause") {}
+  constructor(readonly cause: "end" | "pause") {}
+
+  reach(stage: Stage): void {
+    this.reached.add(stage);
+    for (const origin of stage.origins) this.origins.add(origin);
+  }
 
   /** Runs a task as part of the interruption. The interruption ends when no task is running or still to come. */
   run(task: () => void): void {
@@ -59,11 +64,12 @@ export function currentInterruption(): Interruption | undefined {
   return state.current;
 }
 
-/** For a stage that has been given an error, and drains before it passes that on. Returns what runs the passing on. */
-export function delayError(stage: Stage, name: string): (passOn: () => void) => void {
+/** For a stage that has been given an error or a completion, and drains before it passes that on. Returns what runs the passing on. */
+export function delayEnd(stage: Stage, name: string): (passOn: () => void) => void {
   const interruption = state.current;
   if (!interruption?.reached.has(stage)) return (passOn) => passOn();
   const resume = interruption.hold();
+  if (interruption.reportedErrors.size === 0) return resume;
   let logged = 0;
   const stops = [...stage.origins].map((origin) => origin.beforeEachEvent?.(() => logged++));
   return (passOn) =>

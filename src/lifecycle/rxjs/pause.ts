@@ -1,4 +1,5 @@
 import type { Subscriber } from "rxjs";
+import { isEvent } from "../../events/measure.js";
 import { isSubscriber } from "../../runtime/rxjs-internals.js";
 import { shared } from "../../runtime/shared.js";
 import type { Origin } from "../pipeline.js";
@@ -66,7 +67,7 @@ function ignoreRepeats(input: Subscriber<unknown>, isRestarting: () => boolean):
     const { next, add } = subscriber;
     subscriber.next = (item) => {
       // An operator needs other values, since `merge` and `switchMap` reach the logger through them.
-      const isRepeat = isRestarting() && (subscriber === input || isEvent([item].flat()[0]));
+      const isRepeat = isRestarting() && (subscriber === input || isEvent(item));
       if (!isRepeat) next.call(subscriber, item);
     };
     // An operator's subscriber adds itself to the one that it feeds, before it is subscribed.
@@ -80,5 +81,3 @@ function ignoreRepeats(input: Subscriber<unknown>, isRestarting: () => boolean):
   const { complete } = input;
   input.complete = () => isRestarting() || complete.call(input);
 }
-
-const isEvent = (item: unknown): boolean => "message" in Object(item) && "level" in Object(item);

@@ -57,7 +57,7 @@ export class Stage {
   wasFedUnprompted = false;
   /** Whether the stage before it has completed or failed. */
   hasEnded = false;
-  /** Set on the end of a segment whose operators are being completed to make them emit. The completion must not pass on. */
+  /** Set while the operators before it are completed to make them emit. That completion must not pass on. */
   isDraining = false;
   /** Takes the place of the next completion. */
   onComplete: (() => void) | undefined = undefined;
@@ -106,11 +106,21 @@ export class Stage {
     if (!downstream || downstream.hasEnded || !siblings || (!this.mayHold && this.item === undefined)) return false;
     // What lies within a bridge cannot be seen, except that a completion has gone in and has not come out.
     if (this.isBridged) return this.hasEnded && !downstream.subscriber.closed;
-    return childrenOf(downstream.subscriber).some((child) => {
-      // A watched child is a further source of events, such as a group or the subscription that `retry` has made.
-      if (siblings.has(child) || stages.bySubscriber.get(child)?.origins.size) return false;
-      return this.subscriber.closed || isInFlight(child);
-    });
+    return this.work().some((work) => this.subscriber.closed || isInFlight(work));
+  }
+
+  /** The timers and inner subscriptions that its operator has started. */
+  work(): Subscription[] {
+    const { downstream, siblings } = this;
+    if (!downstream || !siblings) return [];
+    // A watched child is a further source of events, such as a group or the subscription that `retry` has made.
+    const isSource = (child: Subscription): boolean => Boolean(stages.bySubscriber.get(child)?.origins.size);
+    return childrenOf(downstream.subscriber).filter((child) => !siblings.has(child) && !isSource(child));
+  }
+
+  /** Whether a stage that feeds it is still open. If this one ends now, as by `takeUntil` or `switchMap`, that one is cut off. */
+  hasOpenFeeder(): boolean {
+    return childrenOf(this.subscriber).some((child) => stages.bySubscriber.get(child)?.hasEnded === false);
   }
 }
 

@@ -1,12 +1,13 @@
 import { programEnd } from "#src/lifecycle/rxjs/program-end";
-import { isObservable } from "rxjs";
-import { reportLoss } from "../../diagnostics/diagnostics.js";
-import { countOf } from "../../events/measure.js";
+import { isObservable, type Subscriber } from "rxjs";
+import { reportDropped, reportLoss } from "../../diagnostics/diagnostics.js";
+import { countOf, isEvent } from "../../events/measure.js";
 import { childrenOf, leavesOf, listensToSubject } from "../../runtime/rxjs-internals.js";
+import { dispatcher, runExclusive } from "../dispatcher.js";
 import { exit } from "../exit.js";
 import type { Origin } from "../pipeline.js";
 import { noteProgress } from "../registry.js";
-import { drainBeforeError, needsDraining, PIPELINE } from "./drain.js";
+import { drainBeforeError, drainBeforeUnsubscribe, needsDraining, PIPELINE } from "./drain.js";
 import { currentInterruption, Interruption } from "./interruption.js";
 import { type Stage, stageOf, stages, subscribingFor } from "./stage.js";
 
@@ -30,16 +31,36 @@ export function watchPipe(first: Stage, origin: Origin): void {
 export function connectInput(input: Stage, previous: Stage | undefined, subscribe: () => void): void {
   stages.prepareInput?.(input.subscriber);
   subscribingFor(input, subscribe);
-  if (input.origins.size > 0 || input.subscriber.closed) return;
+  if (input.subscriber.closed) return;
+  const leaves = leavesOf(input.subscriber).filter(listensToSubject);
+  if (input.origins.size === 0) watchKnownSubject(input, previous, leaves);
+  for (const leaf of leaves)
+    if (leaf !== input.subscriber && stageOf(leaf).origins.size === 0) watchOnceFed(stageOf(leaf));
+}
 
-  // No logger has been subscribed, so the events may come through a Subject: that of a group, or of a connected `share`.
+/** Stands for a logger whose events come through a Subject that hides which one it is. */
+const HIDDEN_LOGGER: Origin = {};
+
+/** Only an event that comes during a dispatch shows that a logger feeds a Subject, as in `connect` or `log$.subscribe(subject)`. */
+function watchOnceFed(leaf: Stage): void {
+  const { subscriber } = leaf;
+  const { next } = subscriber;
+  subscriber.next = (item) => {
+    if (leaf.origins.size > 0 || !dispatcher.busy || !isEvent(item)) return next.call(subscriber, item);
+    for (const origin of stages.running?.isOperator ? stages.running.origins : [HIDDEN_LOGGER]) watchPipe(leaf, origin);
+    subscriber.next(item);
+  };
+}
+
+/** No logger has been subscribed for the input, so its events may come through the Subject of a group, or of a connected `share`. */
+function watchKnownSubject(input: Stage, previous: Stage | undefined, leaves: readonly Subscriber<unknown>[]): void {
   const { running } = stages;
   const { origin } = input.part!.frame;
   const groupMaker = running?.isOperator && input.path().includes(running.downstream!) ? running : undefined;
   const hasJoinedShare = !groupMaker && origin?.beforeEachEvent !== undefined;
   const origins = hasJoinedShare ? [origin] : [...((groupMaker ?? previous)?.origins ?? [])];
   if (origins.length === 0) return;
-  for (const leaf of leavesOf(input.subscriber).filter(listensToSubject)) {
+  for (const leaf of leaves) {
     for (const each of origins) watchPipe(stageOf(leaf), each);
     // A `shareReplay` may already have emitted into these operators, unseen.
     if (hasJoinedShare)
@@ -78,6 +99,8 @@ function watchNext(stage: Stage): void {
     if (outer?.downstream !== stage) stage.wasFedUnprompted = true;
     // An operator that emits a group or a window has to complete it before anything in there can emit.
     else if (stage.received === 0 && isObservable(item)) outer.mayHold = true;
+    // A `share` that is disconnecting has no subscriber left to give this to.
+    if (stage.isDraining && stage.isBridged && downstream!.subscriber.closed) reportDropped(PIPELINE, countOf(item));
     stage.received++;
     stage.item = item;
     stages.running = stage;
@@ -94,26 +117,51 @@ function watchNext(stage: Stage): void {
 
 function watchEnds(stage: Stage): void {
   const { subscriber } = stage;
-  const { error, complete } = subscriber;
+  const { error, complete, unsubscribe } = subscriber;
+
+  /** `takeUntil` and `switchMap` cut off what is upstream of them, while the sinks downstream could still take its events. */
+  function drainIfCuttingOff(): void {
+    if (stage.hasEnded || stage.isDraining || subscriber.closed || stage.segmentEnd().isDraining) return;
+    const isDownstreamOpen = stage.isBridged || !stage.downstream?.subscriber.closed;
+    if (isDownstreamOpen && stage.hasOpenFeeder() && stage.reachesDestination())
+      runExclusive(() => drainBeforeUnsubscribe(stage));
+  }
+
+  function passCompletion(): void {
+    const hadWork = stage.work().length > 0;
+    complete.call(subscriber);
+    // `observeOn` schedules even its completion, and that is no work for any event.
+    if (!hadWork && !stage.isBridged) stage.siblings = undefined;
+  }
+
+  subscriber.unsubscribe = () => {
+    drainIfCuttingOff();
+    unsubscribe.call(subscriber);
+  };
 
   subscriber.complete = () => {
+    drainIfCuttingOff();
     stage.hasEnded = true;
     noteProgress();
-    if (stage.onComplete) stage.onComplete();
-    else if (stage.mayHold || !stage.segmentEnd().isDraining) complete.call(subscriber);
+    if (stage.onComplete) return stage.onComplete();
+    if (stage.isDraining || (!stage.mayHold && stage.segmentEnd().isDraining)) return;
+    if (!stage.part || currentInterruption()) return passCompletion();
+    // A slow sink delays the completion, and so a `repeat` behind it. The logger keeps the events of that time.
+    const interruption = new Interruption("end");
+    interruption.reach(stage);
+    interruption.run(passCompletion);
   };
 
   subscriber.error = (reason: unknown) => {
     if (subscriber.closed) return error.call(subscriber, reason);
     stage.hasEnded = true;
     stage.onComplete = undefined;
-    const interruption = currentInterruption() ?? new Interruption("error");
+    const interruption = currentInterruption() ?? new Interruption("end");
     interruption.run(() => {
       report(stage, reason, interruption);
       // An error that our own draining has caused must not reach the program, where it could change the exit status.
-      if (interruption.cause === "pause" || stage.segmentEnd().isDraining) return;
-      interruption.reached.add(stage);
-      for (const origin of stage.origins) interruption.origins.add(origin);
+      if (interruption.cause === "pause" || stage.isDraining || stage.segmentEnd().isDraining) return;
+      interruption.reach(stage);
       if (needsDraining(stage) && !stage.isBridged && stage.reachesDestination()) drainBeforeError(stage, reason);
       else error.call(subscriber, reason);
     });
