@@ -54,7 +54,7 @@ export { sampleRate, type SampleOptions } from "./operators/sample-rate.js";
 export { singleton } from "./operators/singleton.js";
 export { switchPipeline } from "./operators/switch-pipeline.js";
 export { tailSample, type TailSampleOptions } from "./operators/tail-sample/tail-sample.js";
-export { tapLog, type TapLogOptions } from "./operators/tap-log.js";
+export { tapLog, type TapLogOptions } from "./operators/tap-log/tap-log.js";
 export { unrefScheduler } from "./operators/unref-scheduler.js";
 
 export { type ConsoleOptions, toConsole } from "./sinks/console/to-devtools.js";
@@ -70,5 +70,6 @@ export {
   toBatchSink,
 } from "./sinks/to-batch-sink.js";
 export { toBuffer } from "./sinks/to-buffer.js";
+export { toView, type ToViewOptions } from "./sinks/view/to-view.js";
 export { toPort } from "./sinks/port/to-port.js";
 export { type Destination, type SinkOptions, toSink } from "./sinks/to-sink.js";

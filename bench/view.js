@@ -1,4 +1,4 @@
-// Usage: [ROUNDS=5] node bench/view.js. It needs Chromium, and Linux.
+// Usage: [ROUNDS=5] node bench/view.js [file|live|marbles]. It needs Chromium, and Linux.
 import { execFile, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -67,11 +67,9 @@ async function onFile(path, page) {
   child.kill();
 }
 
-async function live(path, page) {
-  const { child, address, snapshot } = await startView();
-  const lines = fs.readFileSync(path, "latin1").split("\n", 100_000);
-  await page.goto(address);
-  const gaps = page.evaluate(async () => {
+/** The times between the page's frames over ten seconds, shortest first. */
+function frameTimes(page) {
+  return page.evaluate(async () => {
     const all = [];
     for (let last = performance.now(), end = last + 10_000; last < end; last += all.at(-1)) {
       await new Promise(globalThis.requestAnimationFrame);
@@ -79,6 +77,13 @@ async function live(path, page) {
     }
     return all.sort((a, b) => a - b);
   });
+}
+
+async function live(path, page) {
+  const { child, address, snapshot } = await startView();
+  const lines = fs.readFileSync(path, "latin1").split("\n", 100_000);
+  await page.goto(address);
+  const gaps = frameTimes(page);
   for (let sent = 0, started = performance.now(); sent < lines.length; await delay(10)) {
     const due = Math.min(Math.ceil((performance.now() - started) * 10) + 1, lines.length);
     if (due > sent) child.stdin.write(`${lines.slice(sent, due).join("\n")}\n`);
@@ -95,6 +100,40 @@ async function live(path, page) {
   child.kill();
 }
 
+/** A real program with `toView`, which has 10,000 subscriptions open and gives them 5,000 values a second in all. */
+async function marbles(page) {
+  const { child, address, snapshot } = await startView("--listen", "--port", "0");
+  const code = `import { Subject } from "rxjs"; import { flush, log$, tapLog, toView } from "rxlog";
+    log$.pipe(toView({ port: ${new URL(address).port} })).subscribe();
+    const subjects = Array.from({ length: 10_000 }, () => new Subject());
+    for (const [n, subject] of subjects.entries()) {
+      subject.pipe(tapLog("stream " + (n % 20))).subscribe();
+      if (n % 500 === 0) await flush();
+    }
+    console.log("subscribed");
+    for (let sent = 0, started = performance.now(); sent < 50_000; await new Promise((go) => setTimeout(go, 10)))
+      for (; sent < Math.min((performance.now() - started) * 5, 50_000); sent++)
+        // Half of the values go to the newest lanes, which are the ones that are drawn.
+        subjects[sent % 2 ? 9999 - (sent % 281) : sent % 10_000].next({ type: "[Prices] Changed", sent });
+    setInterval(() => {}, 1000);`;
+  const options = { cwd: fileURLToPath(new URL("..", import.meta.url)), stdio: ["ignore", "pipe", "inherit"] };
+  const app = spawn(process.execPath, ["--input-type=module", "-e", code], options);
+  process.on("exit", () => app.kill());
+  await page.goto(`${address}?tab=marbles`);
+  await once(app.stdout, "data");
+  const sorted = await frameTimes(page);
+  while ((await snapshot()).nextId < 60_000) await delay(100);
+  const { openLanes } = await snapshot();
+  if (openLanes !== 10_000) throw new Error(`the page has ${openLanes} open lanes`);
+  printRow(
+    "its frames at 10,000 lanes and 5,000 values a second",
+    `p99 ${sorted[Math.floor(sorted.length * 0.99)].toFixed(0)} ms`,
+    `worst ${sorted.at(-1).toFixed(0)} ms`,
+  );
+  app.kill();
+  child.kill();
+}
+
 const executablePath = spawnSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).stdout.trim();
 printHeader("rxlog view", "rxlog", "Beside");
 if (executablePath) {
@@ -104,8 +143,12 @@ if (executablePath) {
   try {
     const path = join(folder, "app.log");
     writeSampleLog(path, LINES);
-    await onFile(path, await browser.newPage());
-    await live(path, await browser.newPage());
+    const sections = { file: (page) => onFile(path, page), live: (page) => live(path, page), marbles };
+    for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections)) {
+      const page = await browser.newPage();
+      await sections[name](page);
+      await page.close();
+    }
   } finally {
     await browser.close();
     fs.rmSync(folder, { recursive: true });

@@ -23,6 +23,8 @@ const FLAGS = {
   "no-color": { type: "boolean" },
   encoding: { type: "string" },
   port: { type: "string" },
+  listen: { type: "boolean" },
+  origin: { type: "string", multiple: true },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "V" },
 } as const;

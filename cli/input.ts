@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { filter, identity, map, type Observable } from "rxjs";
+import { filter, identity, map, type MonoTypeOperatorFunction, type Observable, pipe } from "rxjs";
 import { isTimed } from "../src/archives/timed-naming.js";
 import { aLevel } from "../src/events/level.js";
 import type { LogEvent } from "../src/events/log-event.js";
@@ -17,12 +17,8 @@ import { countOf, type Flags, namesOf, readFlag } from "./flags.js";
 
 /** The events of the files, or of stdin, that the flags ask for. A wrong flag throws. */
 export function input(files: readonly string[], flags: Flags, hints: Hints): Observable<LogEvent> {
-  const { archives, follow, merge, encoding, tail, keys, context, hide, "time-zone": timeZone } = flags;
-  const criteria = criteriaOf(flags);
-  if (criteria.since! > criteria.until!) throw new TypeError("--since is later than --until");
-  const matches = eventTest(criteria, searchText(timeZone));
-  const chosen = context === undefined ? filter(matches) : withNeighbours(countOf("--context", context), matches);
-  const hidden = hide && namesOf(hide);
+  const { archives, follow, merge, encoding, tail, keys, context, "time-zone": timeZone } = flags;
+  const select = selection(flags);
   const options = {
     archives,
     follow,
@@ -32,11 +28,19 @@ export function input(files: readonly string[], flags: Flags, hints: Hints): Obs
     tail: tail === undefined ? undefined : countOf("--tail", tail),
     keys: keys && Object.fromEntries(splitRules(keys.join(","))),
   };
-  const threshold = context === undefined ? criteria.threshold : 0;
-  return readSources(sourcesOf(files), options, { ...hints, threshold }).pipe(
-    chosen,
-    hidden ? map((event) => withoutFields(event, hidden)) : identity,
-  );
+  const threshold = context === undefined ? criteriaOf(flags).threshold : 0;
+  return readSources(sourcesOf(files), options, { ...hints, threshold }).pipe(select);
+}
+
+/** The filters that the flags ask for. A wrong flag throws. */
+export function selection(flags: Flags): MonoTypeOperatorFunction<LogEvent> {
+  const { context, hide, "time-zone": timeZone } = flags;
+  const criteria = criteriaOf(flags);
+  if (criteria.since! > criteria.until!) throw new TypeError("--since is later than --until");
+  const matches = eventTest(criteria, searchText(timeZone));
+  const chosen = context === undefined ? filter(matches) : withNeighbours(countOf("--context", context), matches);
+  const hidden = hide && namesOf(hide);
+  return pipe(chosen, hidden ? map((event) => withoutFields(event, hidden)) : identity);
 }
 
 export const zoneOf = ({ "time-zone": name }: Flags): Zone =>

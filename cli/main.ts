@@ -33,7 +33,7 @@ async function main(): Promise<void> {
     complain(FAILURE, diagnostic.error, `${diagnostic.source}: `);
   });
   const isView = words[0] === "view";
-  const stray = (isView ? (["format", "dialect"] as const) : (["port"] as const)).find(
+  const stray = (isView ? (["format", "dialect"] as const) : (["port", "listen", "origin"] as const)).find(
     (flag) => flags[flag] !== undefined,
   );
   if (stray) throw new TypeError(`--${stray} is ${isView ? "not" : "only"} for rxlog view`);

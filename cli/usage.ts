@@ -24,7 +24,9 @@ Other lines pass as text. No filter hides a record by a time or a level that it 
       --color            colour even when the output is no terminal
       --no-color         never colour
       --encoding NAME    the file's code page, such as gbk
-      --port N           the page's port on 127.0.0.1. A free one by default
+      --port N           the page's port on 127.0.0.1. A free one by default, and 7564 with --listen
+      --listen           the page also takes events from toView(), in pages and processes on this machine
+      --origin URL       with --listen, also from pages of this origin. Repeat it for more
   -h, --help
   -V, --version
 

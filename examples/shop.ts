@@ -4,8 +4,8 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
-import { concatWith, interval, map, mergeMap, switchMap, take, takeUntil, throwError, timer } from "rxjs";
-import { json, log, log$, tapLog, toConsole } from "rxlog";
+import { interval, map, mergeMap, of, retry, switchMap, take, throwError, timer } from "rxjs";
+import { createLogger, json, log, log$, tapLog, toConsole } from "rxlog";
 import { logRequests } from "rxlog/servers";
 
 log$.pipe(toConsole({ format: json() })).subscribe();
@@ -47,28 +47,35 @@ interval(25).subscribe(async (tick) => {
   await (await fetch(`http://127.0.0.1:${port}/${path}/${ITEMS[pick(4)]}`, { method })).text();
 });
 
-const streams = log.child("streams");
-const price$ = interval(1300).pipe(map(() => 20 + pick(30)));
-const suggestions = (words: string) =>
-  timer(words.length < 3 ? 4000 : 900, 700).pipe(
-    take(3),
-    map((index) => "abc"[index]),
-    tapLog(streams.with({ words }), "search"),
-  );
+const streams = createLogger({ name: "streams", callSite: { basePath: "." } });
+streams.events$.pipe(toConsole({ format: json() })).subscribe();
 
 // Each keystroke cancels the search before it.
+const suggestions = (words: string) =>
+  timer(words.length < 3 ? 5000 : 1500).pipe(
+    map(() => ITEMS.filter((item) => item.includes(words[0]!))),
+    tapLog(streams, "search", { label: (items) => items.join(", ") }),
+  );
 timer(500, 3200)
-  .pipe(switchMap((index) => suggestions("tea".slice(0, (index % 3) + 1))))
+  .pipe(
+    take(3),
+    map((index) => "tea".slice(0, index + 1)),
+    tapLog(streams, "keys"),
+    switchMap(suggestions),
+  )
   .subscribe();
 
-// Every second visitor leaves without unsubscribing.
-timer(0, 6000).subscribe((visitor) => {
-  const ticker$ = price$.pipe(tapLog(streams.with({ visitor }), "prices"));
-  (visitor % 2 === 0 ? ticker$.pipe(takeUntil(timer(4500))) : ticker$).subscribe();
-});
-
-const settlement$ = interval(1100).pipe(
-  take(3),
-  concatWith(timer(900).pipe(mergeMap(() => throwError(() => new Error("the bank hung up"))))),
+// The bank hangs up twice, and the third attempt gets through.
+let attempts = 0;
+const attempt$ = timer(2500).pipe(
+  mergeMap(() => (++attempts < 3 ? throwError(() => new Error("the bank hung up")) : of({ type: "[Bank] Settled" }))),
+  tapLog(streams, "attempt", { errorLevel: "warn" }),
 );
-timer(6500, 20_000).subscribe(() => settlement$.pipe(tapLog(streams, "settlement")).subscribe({ error() {} }));
+timer(4000).subscribe(() => attempt$.pipe(retry({ delay: 800 }), tapLog(streams, "settlement")).subscribe());
+
+// Every second visitor leaves without unsubscribing.
+const price$ = interval(1900).pipe(map(() => 20 + pick(30)));
+timer(0, 6000).subscribe((visitor) => {
+  const subscription = price$.pipe(tapLog(streams.with({ visitor }), "prices")).subscribe();
+  if (visitor % 2 === 0) setTimeout(() => subscription.unsubscribe(), 4500);
+});

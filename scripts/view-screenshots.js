@@ -17,7 +17,7 @@ try {
     executablePath,
     args: ["--disable-background-networking"],
   });
-  const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, deviceScaleFactor: 1.5 });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, deviceScaleFactor: 1.5 });
   await delay(21_000);
 
   await page.emulateMedia({ colorScheme: "dark" });

@@ -2,7 +2,8 @@
 import { errorFieldOf } from "../../src/events/error-field.js";
 import { isFields, isLoggedError } from "../../src/events/fields.js";
 import type { Fields, LoggedError, Value } from "../../src/events/log-event.js";
-import { headlineOf, valueText } from "../../src/events/value-text.js";
+import { tapOf } from "../../src/events/tap.js";
+import { headlineOf, jsonText, valueText } from "../../src/events/value-text.js";
 import { textOf } from "../../src/formats/format.js";
 import { framesOf } from "../../src/formats/write-error.js";
 import { writeText } from "../../src/formats/write-string.js";
@@ -19,6 +20,7 @@ const IN_ROW: Room = { pairs: 16, characters: 300 };
 const IN_DETAIL: Room = { pairs: 1000, characters: 20_000 };
 const MAX_DEPTH = 8;
 const MAX_ERRORS = 30;
+const MAX_VALUE_CHARACTERS = 2 ** 20;
 
 /** With controls and direction overrides spelled out, as at a terminal. */
 export function shown(text: string, most = IN_ROW.characters): string {
@@ -36,7 +38,11 @@ export function rowOf(event: Held, timeOf: (time: number) => string, room = IN_R
     logger: pairOf("logger", logger, room),
     message: shown(message, room.characters),
     error: error && shown(headlineOf(error)),
-    pairs: pairsOf({ ...fields, unparsed: undefined }, "", room),
+    pairs: pairsOf(
+      { ...fields, unparsed: undefined, ...(room === IN_ROW && tapOf(event) && { tap: undefined }) },
+      "",
+      room,
+    ),
   };
 }
 
@@ -49,11 +55,17 @@ export function detailOf(event: Held, timeOf: (time: number) => string): Detail 
   const errors: [string, LoggedError][] = error && !errorFieldOf(event) ? [["err", error], ...inFields] : inFields;
   return {
     ...row,
+    value: tappedValueOf(fields),
     pairs: [...row.pairs, ...pairsOf({ site, thread }, "", IN_DETAIL)],
     errors: errors
       .flatMap(([name, each]) => partsOf(each, name, /^err(or)?$/.test(name) ? "Error" : shown(name), 0))
       .slice(0, MAX_ERRORS),
   };
+}
+
+function tappedValueOf({ tap, lane, value }: Fields): string | undefined {
+  if ((tap ?? lane) === undefined || typeof value !== "object" || value === null) return undefined;
+  return shown(JSON.stringify(JSON.parse(jsonText(value)), null, 2), MAX_VALUE_CHARACTERS);
 }
 
 function pairOf(name: string, value: Value, { characters }: Room): Pair {

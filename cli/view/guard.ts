@@ -23,11 +23,28 @@ export const PRIVATE_HEADERS = {
   "cache-control": "no-store",
 };
 
-/** Why a request gets nothing, if it does. Another Host is how a site reaches a local port by rebinding its own name. */
-export function refusalOf({ headers, socket, url = "" }: IncomingMessage, token: string): string | undefined {
+const LOOPBACK_ORIGIN = /^https?:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/;
+
+/** Another Host is how a site reaches a local port by rebinding its own name. */
+function hostRefusalOf({ headers, socket }: IncomingMessage): string | undefined {
   const { host } = new URL(`http://127.0.0.1:${socket.localPort}`);
-  if (headers.host !== host) return `This log is served only as ${host}.`;
-  if (headers.origin !== undefined && headers.origin !== `http://${host}`) return "Other sites may not read this log.";
+  return headers.host === host ? undefined : `This log is served only as ${host}.`;
+}
+
+/** Why a request may not post events, if it may not. A request with no Origin does not come from a page. */
+export function writeRefusalOf(request: IncomingMessage, origins: readonly string[]): string | undefined {
+  const { origin } = request.headers;
+  const isAllowed = origin === undefined || LOOPBACK_ORIGIN.test(origin) || origins.includes(origin);
+  return hostRefusalOf(request) ?? (isAllowed ? undefined : "This origin may not post events. Name it with --origin.");
+}
+
+/** Why a request may not read, if it may not. */
+export function refusalOf(request: IncomingMessage, token: string): string | undefined {
+  const { headers, url = "" } = request;
+  const wrongHost = hostRefusalOf(request);
+  if (wrongHost) return wrongHost;
+  if (headers.origin !== undefined && headers.origin !== `http://${headers.host}`)
+    return "Other sites may not read this log.";
   const [given, wanted] = [Buffer.from(`${url}/`.slice(0, token.length + 2)), Buffer.from(`/${token}/`)];
   const hasToken = given.length === wanted.length && timingSafeEqual(given, wanted);
   return hasToken ? undefined : "Open the whole address that rxlog view has printed.";

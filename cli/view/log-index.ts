@@ -1,10 +1,12 @@
+import type { Header } from "../../sinks/view/protocol.js";
 import type { LogEvent } from "../../src/events/log-event.js";
 import { parseTime, timeFormatter } from "../../src/time/strftime.js";
 import type { Zone } from "../../src/time/zone.js";
 import { detailOf, rowOf, shown } from "./describe.js";
-import { diagramOf } from "./diagram-of.js";
+import { diagramOf, identityOf, marbleOf } from "./diagram-of.js";
+import { familyOf, marbleTestOf } from "./marble-test.js";
 import { searchForShape } from "./message-shape.js";
-import { type Detail, type Filter, KINDS, type Snapshot } from "./protocol.js";
+import { type Detail, type Fate, type Filter, KINDS, type LaneDetail, type Snapshot } from "./protocol.js";
 import { searchFor } from "./search.js";
 import { type Held, Store } from "./store.js";
 import { Subscriptions } from "./subscriptions.js";
@@ -18,11 +20,17 @@ export interface Sight {
   readonly count?: number | undefined;
   /** A page that is paused sees no event from this id on. */
   readonly beforeId?: number | undefined;
+  /** The time at which it was paused. */
+  readonly now?: number | undefined;
+  /** How many marbles fit side by side on a lane. */
+  readonly slots?: number | undefined;
+  readonly hasInputEnded: boolean;
 }
 
 const MOST_ROWS = 500;
 const MOST_LOGGERS = 30;
 const MOST_MESSAGES = 12;
+const MOST_VALUES = 500;
 
 /** Holds a log's events, and answers the page's questions about them. */
 export class LogIndex {
@@ -47,8 +55,40 @@ export class LogIndex {
     return event && detailOf(event, this.timeOf);
   }
 
+  notePost(header: Header): void {
+    this.subscriptions.notePost(header);
+  }
+
+  /** A lane with all its values, or with `count` of them from the one whose id is `first`. */
+  laneDetail(key: number, first: number | undefined, count = Infinity): LaneDetail | undefined {
+    const tapped = this.subscriptions.find(key);
+    if (!tapped) return undefined;
+    const all = tapped.steps.filter(({ step }) => step === "next");
+    const from = Math.max(
+      0,
+      all.findIndex(({ event }) => event.id === first),
+    );
+    const values = all.slice(from, from + count);
+    return {
+      ...identityOf(tapped),
+      children: familyOf(tapped, this.subscriptions.all).length - 1,
+      values: values.slice(0, MOST_VALUES).map((logged) => marbleOf([logged])),
+      moreValues: Math.max(0, values.length - MOST_VALUES),
+    };
+  }
+
+  marbleTest(key: number, withChildren: boolean): { text: string } | undefined {
+    const tapped = this.subscriptions.find(key);
+    return tapped && { text: marbleTestOf(withChildren ? familyOf(tapped, this.subscriptions.all) : [tapped]) };
+  }
+
   /** A wrong expression throws a SyntaxError. */
-  snapshot(filter: Filter, { start, count = 0, beforeId = Infinity }: Sight): Omit<Snapshot, "progress"> {
+  snapshot(filter: Filter, sight: Sight): Omit<Snapshot, "progress"> {
+    const { start, count = 0, beforeId = Infinity, now = Date.now(), slots = 32, hasInputEnded } = sight;
+    const { all } = this.subscriptions;
+    const standingOf = this.subscriptions.judge({ beforeId, now, hasInputEnded });
+    const fates = all.flatMap((tapped) => (tapped.key < beforeId ? standingOf(tapped).fate : []));
+    const lanesWith = (fate: Fate): number => fates.filter((each) => each === fate).length;
     const { firstId, nextId } = this.store;
     const blocks = this.store.blocks.filter((block) => block.firstId < beforeId);
     const tallies = blocks.map(tallier(filter, beforeId));
@@ -70,7 +110,9 @@ export class LogIndex {
       nextId,
       offset,
       matches,
-      openLanes: this.subscriptions.openCount,
+      openLanes: lanesWith("open"),
+      unknownLanes: lanesWith("unknown"),
+      missingLanes: lanesWith("missing"),
       start: first,
       rows: matchesFrom(tallies, first, length).map((event) => rowOf(event, this.timeOf)),
       levels: KINDS.map((_, kind) => tallies.reduce((sum, { levels }) => sum + levels[kind]!, 0)),
@@ -82,7 +124,10 @@ export class LogIndex {
         count,
       })),
       timeline: timelineOf(tallies, filter.from ?? earliest, filter.to ?? latest + 1, offset),
-      diagram: filter.tab === "marbles" ? diagramOf(this.subscriptions.all, filter, beforeId, latest) : undefined,
+      diagram:
+        filter.tab === "marbles"
+          ? diagramOf(all, filter, { beforeId, standingOf, slots: Math.max(1, Math.min(slots, 100)) })
+          : undefined,
     };
   }
 }

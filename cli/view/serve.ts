@@ -7,6 +7,7 @@ import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { messageOf } from "../../src/runtime/message-of.js";
 import { PRIVATE_HEADERS, refusalOf } from "./guard.js";
+import type { Intake } from "./intake.js";
 
 /** What the page can ask, by name. An answer is sent as JSON, and a SyntaxError is the asker's mistake. */
 export type Questions = ReadonlyMap<string, (parameters: URLSearchParams) => unknown>;
@@ -23,7 +24,7 @@ const PAGE_FILES = [
 ] as const;
 
 /** Serves the page and its answers on this machine only, and resolves with the address, which holds the token. */
-export async function serve(port: number, questions: Questions): Promise<string> {
+export async function serve(port: number, questions: Questions, intake?: Intake): Promise<string> {
   const token = randomBytes(24).toString("hex");
   const folder = join(createRequire(import.meta.url).resolve("rxlog/package.json"), "../dist/page");
   // They are read now, so that no request ever leads to a file.
@@ -44,6 +45,8 @@ export async function serve(port: number, questions: Questions): Promise<string>
   }
 
   const server = createServer((request, response) => {
+    const isWrite = request.method === "POST" || request.method === "OPTIONS";
+    if (intake && isWrite) return void intake.handle(request, response);
     const refusal = refusalOf(request, token);
     if (!refusal && request.url === `/${token}`)
       return void response.writeHead(308, { ...PRIVATE_HEADERS, location: `/${token}/` }).end();

@@ -1,6 +1,7 @@
 import { errorFieldOf } from "../../src/events/error-field.js";
 import { type DraftFields, isFields, setField } from "../../src/events/fields.js";
 import type { DraftEvent, Fields, LogEvent, LoggedError, Value } from "../../src/events/log-event.js";
+import { tapOf } from "../../src/events/tap.js";
 import { valueText } from "../../src/events/value-text.js";
 import { Redactor } from "./redactor.js";
 import type { Rules } from "./rules.js";
@@ -15,6 +16,14 @@ const isOwnPart = (key: string): boolean =>
   key === "time" || key === "level" || key === "logger" || key === "message" || key === "fields" || OWN_PARTS.has(key);
 
 const [FIELDS, ERROR, MESSAGE] = [[], ["err"], ["message"]];
+
+const TAPPED_VALUE = /* @__PURE__ */ PathStep.of([["value"], ["tap", "label"]]);
+
+/** A tap's name is the key of its values: those of `tapLog("accessToken")` are access tokens. */
+function isSecretTap(event: LogEvent, rules: Rules): boolean {
+  const name = event.fields.tap === undefined ? undefined : tapOf(event)?.name;
+  return name !== undefined && rules.isSecretKey(name.replace(/\$$/, ""));
+}
 
 /** Hides the secrets in every part of an event. An event that has none is returned as it is. */
 export function redactEvent(event: LogEvent, rules: Rules): LogEvent {
@@ -64,7 +73,7 @@ function redactValues(
   rules: Rules,
   sources?: ReadonlySet<number | string>,
 ): Partial<DraftEvent> {
-  const { paths } = rules;
+  const paths = isSecretTap(event, rules) ? union(rules.paths, TAPPED_VALUE) : rules.paths;
   const names = sources && [...sources].filter((source) => typeof source === "string");
   const steps = names?.length ? union(paths, PathStep.of(names.flatMap((name) => [[name], name.split(".")]))) : paths;
   const draft: Partial<DraftEvent> = { fields: redactor.part(FIELDS, event.fields, steps) as Fields };

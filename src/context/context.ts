@@ -3,6 +3,7 @@ import { ambient } from "../loggers/ambient.js";
 import { bind, type Binding } from "../loggers/binding.js";
 import { nodeOf } from "../loggers/node-of.js";
 import { log } from "../root/log.js";
+import { builtin, nodeProcess } from "../runtime/builtin.js";
 import { shared } from "../runtime/shared.js";
 import { createStorage, type Storage } from "./storage.js";
 
@@ -25,6 +26,17 @@ function storage(): Storage<Context> {
 export const presentContext = (): Context | undefined => ambient.current?.();
 
 export const runIn = <T>(context: Context, task: () => T): T => storage().run(context, task);
+
+/** Makes what runs tasks in the present context, and in Node under the present trace too, whoever calls it later. */
+export function bindToContext(): (task: () => void) => void {
+  const hooks = nodeProcess && builtin("async_hooks");
+  if (hooks) {
+    const resource = new hooks.AsyncResource("rxlog");
+    return (task) => resource.runInAsyncScope(task);
+  }
+  const context = presentContext();
+  return (task) => (presentContext() === context ? task() : runIn(context!, task));
+}
 
 /** Has a context last for the rest of the running task, and all that this starts. */
 export const enter = (context: Context): void => storage().enterWith?.(context);

@@ -66,15 +66,21 @@ export function siteOfCall(entry: Entry, { basePath, skip = 0 }: Omit<CallSiteSe
       .filter(
         (each) => typeof skip === "number" || (each.file.search(skip) < 0 && (each.function ?? "").search(skip) < 0),
       );
-    const inside =
-      site &&
-      basePath !== undefined &&
-      site.file.startsWith(basePath) &&
-      /[/\\]/.test(site.file[basePath.length] ?? "");
-    return inside ? { ...site, file: site.file.slice(basePath.length + 1) } : site;
+    return site && relativeSite(site, basePath);
   } catch {
     return undefined;
   }
+}
+
+export function relativeSite(site: Site, basePath: string | undefined): Site {
+  const isInside =
+    basePath !== undefined && site.file.startsWith(basePath) && /[/\\]/.test(site.file[basePath.length] ?? "");
+  return isInside ? { ...site, file: site.file.slice(basePath.length + 1) } : site;
+}
+
+/** The sites of a stack's frames, without those inside the runtime. */
+export function sitesOf(stack: string): Site[] {
+  return stack.split("\n").flatMap((frame) => frames.get(frame).site ?? []);
 }
 
 /** At least `count` callers, if there are that many. A frame costs time, so more are taken only if some were native. */
@@ -87,6 +93,6 @@ function callers(entry: Entry, count: number, limit = count): Site[] {
   } finally {
     Error.stackTraceLimit = stackTraceLimit;
   }
-  const sites = holder.stack!.split("\n").flatMap((frame) => frames.get(frame).site ?? []);
+  const sites = sitesOf(holder.stack!);
   return sites.length < count && limit === count ? callers(entry, count, count + 4) : sites;
 }

@@ -9,7 +9,7 @@ import { ambient } from "./ambient.js";
 import { bind, type Binding } from "./binding.js";
 import { type Entry, siteOfCall } from "./call-site.js";
 import type { LoggerNode } from "./logger-node.js";
-import { currentBehalf } from "./on-behalf.js";
+import { currentBehalf, pendingAdjustment } from "./on-behalf.js";
 
 /** Turns one logging call into an event. `entry` is the function that was called. */
 export function createEvent(
@@ -20,6 +20,8 @@ export function createEvent(
   entry: Entry,
 ): DraftEvent {
   const { clock, capture, context, callSite, thread } = node.settings;
+  const { adjust } = pendingAdjustment;
+  if (adjust) pendingAdjustment.adjust = undefined;
   const binding = context || ambient.current ? withinContext(node, own) : own;
   const event: DraftEvent = {
     time: clock ? readClock(clock, node) : Date.now(),
@@ -34,6 +36,7 @@ export function createEvent(
     if (site) event.site = site;
   }
   if (thread) event.thread = thread;
+  adjust?.(event, binding?.fields);
   return event;
 }
 

@@ -1,3 +1,4 @@
+import type { DraftEvent, Fields } from "../events/log-event.js";
 import { shared } from "../runtime/shared.js";
 import type { Entry } from "./call-site.js";
 
@@ -19,5 +20,21 @@ export function logOnBehalf<T>(entry: Entry, log: () => T, { handlesFatal = fals
   } finally {
     behalf.entry = outerEntry;
     behalf.handlesFatal = outerHandles;
+  }
+}
+
+/** Changes an event that has just been made. `bound` are the fields that its logger and its context gave it. */
+export type Adjustment = (event: DraftEvent, bound: Fields | undefined) => void;
+
+/** The logging call that is running now takes this away, so that no call from a getter in its arguments finds it. */
+export const pendingAdjustment = shared("adjustment", () => ({ adjust: undefined as Adjustment | undefined }));
+
+/** Logs one event, and lets `adjust` change it before it is dispatched. */
+export function logAdjusted(log: () => void, adjust: Adjustment): void {
+  pendingAdjustment.adjust = adjust;
+  try {
+    log();
+  } finally {
+    pendingAdjustment.adjust = undefined;
   }
 }

@@ -4,6 +4,7 @@
  * test/lifecycle/shared-slots.spec.ts lists the members.
  */
 type Slot =
+  | "adjustment" // a change to the event that is being made
   | "ambient" // where loggers find the present context
   | "behalf" // the entry point whose caller is the call site
   | "context" // the AsyncLocalStorage of contexts
@@ -27,6 +28,7 @@ type Slot =
   | "sites" // how many loggers record call sites
   | "sleepers" // the callers of `waitUntil`
   | "stages" // the subscribers in loggers' pipes
+  | "taps" // the run's id, and the tap that is causing subscriptions
   | "turn 2" // the dispatcher
   | "watches"; // the listeners of `captureCrashes`
 

@@ -1,5 +1,6 @@
 import type { OperatorFunction } from "rxjs";
 import type { Acceptable, LogEvent } from "../events/log-event.js";
+import { tapOf } from "../events/tap.js";
 import { runExclusive } from "../lifecycle/dispatcher.js";
 import { inPipeline, Pipeline } from "../lifecycle/pipeline.js";
 import { flushAll } from "../lifecycle/registry.js";
@@ -35,8 +36,6 @@ export interface LogRecorder extends Disposable {
   /** Records what the operators of `via` still hold, and ends the recording. */
   stop(): void;
 }
-
-const TAP_STEPS = ["subscribe", "error", "complete", "unsubscribe"];
 
 /**
  * Records what a logger and those under it log, until `stop` or the end of a `using` scope.
@@ -81,9 +80,7 @@ export function recordLogs(logger: Logger = log, options: RecordOptions = {}): L
 }
 
 function followTap(open: Map<unknown, OpenSubscription>, event: LogEvent): void {
-  const { lane } = event.fields;
-  const step = event.args?.[0] as string;
-  if (lane === undefined || !TAP_STEPS.includes(step)) return;
-  if (step === "subscribe") open.set(lane, { name: event.message.slice(0, -` ${step}`.length), event });
-  else open.delete(lane);
+  const tap = tapOf(event);
+  if (tap?.step === "subscribe") open.set(tap.lane, { name: tap.name, event });
+  else if (tap && tap.step !== "next") open.delete(tap.lane);
 }

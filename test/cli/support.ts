@@ -16,12 +16,14 @@ export const lineOf = (ms, record) =>
 
 /** Starts `rxlog view`. `ask` resolves with an answer's JSON, or with the text of a refusal. */
 export async function startView(args = [], { flags = [], command = main } = {}) {
-  const { child, output } = start(process.execPath, [...flags, command, "view", "-z", "UTC", ...args]);
+  const { child, output, done } = start(process.execPath, [...flags, command, "view", "-z", "UTC", ...args]);
   await until(() => output.stdout.includes("\n"));
   const address = output.stdout.trim();
   async function ask(name, query) {
     const response = await fetch(`${address}${name}?${new URLSearchParams(query)}`);
     return response.ok ? response.json() : response.text();
   }
-  return { child, address, ask, snapshot: (query = {}) => ask("snapshot", { count: 50, ...query }) };
+  const snapshot = (query = {}) => ask("snapshot", { count: 50, ...query });
+  const lanes = async (query = {}) => (await snapshot({ tab: "marbles", ...query })).diagram.lanes;
+  return { child, done, address, port: Number(new URL(address).port), ask, snapshot, lanes };
 }

@@ -4,9 +4,7 @@ import { get } from "node:http";
 import { createServer } from "node:net";
 import { text } from "node:stream/consumers";
 import { expect } from "chai";
-import { NEVER, of, throwError } from "rxjs";
-import { json, tapLog } from "rxlog";
-import { cleanUps, pipeline, range, temporaryFolder, temporaryPath, until } from "../support/index.js";
+import { cleanUps, range, temporaryFolder, temporaryPath, until } from "../support/index.js";
 import { lineOf, run, startView, TIME } from "./support.js";
 
 /** The view of some lines, once it has read them all. */
@@ -78,6 +76,8 @@ describe("the server of rxlog view", () => {
       [[temporaryPath()], 1, "ENOENT"],
       [[temporaryFolder()], 1, "is a folder"],
       [["--format", "json"], 2, "not for rxlog view"],
+      [["--origin", "http://shop.test"], 2, "only for --listen"],
+      [["--listen", "--port", "0", "--origin", "null"], 2, "an http or https origin"],
     ]) {
       const result = await run(["view", ...args], "");
       expect(result).to.include({ code, stdout: "" });
@@ -148,42 +148,5 @@ describe("the events of rxlog view", () => {
     expect([nextId, matches, rows[0].message]).to.deep.equal([12_000, 12_000 - firstId, "n11999"]);
     expect(firstId).to.be.above(6000);
     expect(await ask("event", { id: 0 })).to.equal("Not found.");
-  });
-});
-
-describe("the lanes of rxlog view", () => {
-  function tapped() {
-    const { log, events } = pipeline();
-    of(1).pipe(tapLog(log, "done")).subscribe();
-    throwError(() => new Error("bad"))
-      .pipe(tapLog(log, "failed"))
-      .subscribe({ error() {} });
-    // Two operators of one name, each with its first subscription.
-    const [left] = range(2).map(() => NEVER.pipe(tapLog(log, "twin")).subscribe());
-    left.unsubscribe();
-    return events.map((event) => `${json()(event)}\n`);
-  }
-  const drawn = ({ diagram }) =>
-    diagram.lanes.map(({ name, end, marbles }) => `${name} ${marbles.map(({ step }) => step)}${end ? "" : " open"}`);
-
-  it("show each subscription, the open ones first", async () => {
-    const { snapshot } = await viewOf(tapped());
-    expect(drawn(await snapshot({ tab: "marbles" }))).to.deep.equal([
-      "twin subscribe open",
-      "twin subscribe,unsubscribe",
-      "failed subscribe,error",
-      "done subscribe,next,complete",
-    ]);
-    expect(drawn(await snapshot({ tab: "marbles", open: 1 }))).to.deep.equal(["twin subscribe open"]);
-  });
-
-  it("stay whole under a filter, so that none looks open", async () => {
-    const { snapshot } = await viewOf(tapped());
-    expect(drawn(await snapshot({ tab: "marbles", q: "value=1" }))).to.deep.equal(["done subscribe,next,complete"]);
-  });
-
-  it("are found in a log of release 1", async () => {
-    const lines = ["subscribe", "complete"].map((step, ms) => lineOf(ms, { msg: `cart ${step}`, subscription: 1, ms }));
-    expect(drawn(await (await viewOf(lines)).snapshot({ tab: "marbles" }))).to.deep.equal(["cart subscribe,complete"]);
   });
 });

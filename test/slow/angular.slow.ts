@@ -11,7 +11,7 @@ describe("an Angular app with zone.js and SSR", () => {
     this.timeout(600_000);
     const executablePath = systemProgram(this, "chromium");
     const { run, launch } = await app(this, "angular");
-    expect(await run(["ng", "build"])).not.to.match(/warning/i);
+    expect(await run(["ng", "build", "shop"])).not.to.match(/warning/i);
 
     const [port, down] = [await freePort(), await httpReceiver((response) => response.writeHead(503).end())];
     const server = launch(["node", "dist/shop/server/server.mjs"], { PORT: port, LOG_URL: down.url });

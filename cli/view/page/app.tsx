@@ -6,6 +6,7 @@ import { EventList } from "./event-list.js";
 import { Facets } from "./facets.js";
 import { Header } from "./header.js";
 import { changeFilter } from "./intents.js";
+import { LanePanel } from "./lane-panel.js";
 import { Marbles } from "./marbles.js";
 import { Notices } from "./notices.js";
 import type { State } from "./state.js";
@@ -16,12 +17,13 @@ type Props = State & { readonly snapshot: Snapshot };
 
 export function App(state: State): VNode {
   const { snapshot, filter, detail } = state;
+  const lane = filter.tab === "marbles" && !detail ? state.lane : undefined;
   return (
     <>
       <Header {...state} />
       <Notices {...state} />
       {snapshot && (
-        <div class={detail ? "body with-detail" : "body"}>
+        <div class={detail || lane ? "body with-detail" : "body"}>
           <Facets filter={filter} snapshot={snapshot} />
           <main>
             <TimelineChart timeline={snapshot.timeline} offset={snapshot.offset} />
@@ -29,6 +31,7 @@ export function App(state: State): VNode {
             <div class="content">
               <Content {...state} snapshot={snapshot} />
               {detail && <DetailPanel detail={detail} />}
+              {lane && <LanePanel key={lane.key} lane={lane} offset={snapshot.offset} nextId={snapshot.nextId} />}
             </div>
           </main>
         </div>
@@ -38,12 +41,12 @@ export function App(state: State): VNode {
 }
 
 function Content(props: Props): VNode {
-  const { filter, snapshot, detail } = props;
+  const { filter, snapshot, detail, trackWidth } = props;
   const { diagram, matches, offset, nextId } = snapshot;
   if (filter.tab === "events") return matches > 0 ? <EventList {...props} /> : <Empty {...props} />;
   if (!diagram) return <div class="empty" />;
   return diagram.total > 0 ? (
-    <Marbles diagram={diagram} offset={offset} nextId={nextId} openId={detail?.id} />
+    <Marbles diagram={diagram} offset={offset} nextId={nextId} openId={detail?.id} trackWidth={trackWidth} />
   ) : (
     <Empty {...props} />
   );
@@ -51,7 +54,7 @@ function Content(props: Props): VNode {
 
 function Toolbar({ filter, snapshot }: Props): VNode {
   const { matches, firstId, nextId, openLanes, offset, diagram } = snapshot;
-  const { tab, from, to, onlyOpen } = filter;
+  const { tab, from, to, onlyOpen, group } = filter;
   const held = nextId - firstId;
   const precision = (from ?? 0) % 1000 === 0 && (to ?? 0) % 1000 === 0 ? 1000 : 1;
   const [since, until] = [from, to].map((time) => (time === undefined ? "" : timeText(time + offset, precision, true)));
@@ -77,6 +80,15 @@ function Toolbar({ filter, snapshot }: Props): VNode {
             <input type="checkbox" checked={onlyOpen} onChange={() => changeFilter({ onlyOpen: !onlyOpen })} /> Only
             open ones
           </label>
+          {group !== undefined && (
+            <button
+              class="chip"
+              title="Show all subscriptions"
+              onClick={() => changeFilter({ group: undefined, onlyOpen: false })}
+            >
+              one name and site <span aria-hidden="true">✕</span>
+            </button>
+          )}
           <span class="legend">
             <b>^</b> subscribe <b>|</b> complete <b>#</b> error <b>!</b> unsubscribe
           </span>

@@ -24,7 +24,7 @@ export function Empty({ filter, snapshot }: State & { readonly snapshot: Snapsho
       <div class="empty">
         <h2>No subscriptions in this log</h2>
         <p>Tap a stream, let debug events through, and each of its subscriptions gets a lane here.</p>
-        <code>cart$.pipe(tapLog(log, "cart"))</code>
+        <code>cart$.pipe(tapLog("cart"))</code>
       </div>
     );
   const [title, reason] = WHY_NONE[snapshot.progress.state];

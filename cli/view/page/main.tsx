@@ -1,17 +1,14 @@
 import { render } from "preact";
 import { fromEvent, withLatestFrom } from "rxjs";
 import { App } from "./app.js";
-import { changeFilter, opened$, togglePause } from "./intents.js";
+import { changeFilter, closePanel, togglePause } from "./intents.js";
 import { type State, state$ } from "./state.js";
 
 const KEYS: Record<string, (state: State) => void> = {
   "/": () => document.querySelector<HTMLElement>("#search")!.focus(),
   p: ({ snapshot }) => togglePause(snapshot?.nextId ?? 0),
   m: ({ filter }) => changeFilter({ tab: filter.tab === "events" ? "marbles" : "events" }),
-  Escape() {
-    opened$.next(undefined);
-    document.querySelector<HTMLElement>("#sight")?.focus();
-  },
+  Escape: closePanel,
 };
 
 const MOVES = /^(?:Arrow\w+|Page\w+|Home|End|j|k)$/;

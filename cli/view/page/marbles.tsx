@@ -1,115 +1,143 @@
 import type { VNode } from "preact";
-import type { Diagram, Lane, Marble } from "../protocol.js";
+import { useLayoutEffect, useRef } from "preact/hooks";
+import type { Diagram, Heading, Lane, OpenGroup } from "../protocol.js";
 import { stepFor } from "../time-steps.js";
-import { narrow, open } from "./intents.js";
-import { counted, durationText, timeText } from "./words.js";
+import { changeFilter, openLane, trackWidth$ } from "./intents.js";
+import { Track } from "./track.js";
+import { counted, countText, fateText, shortSite, timeText } from "./words.js";
 
-/** The notation of RxJS's marble tests. */
-const SIGNS = { subscribe: "^", complete: "|", error: "#", unsubscribe: "!" };
-
-const ENDINGS = { complete: "completed", error: "failed", unsubscribe: "unsubscribed" };
+/** The pixels that a label of the axis needs. */
+const TICK_WIDTH = 110;
 
 interface Props {
   readonly diagram: Diagram;
   readonly offset: number;
   readonly nextId: number;
   readonly openId: number | undefined;
+  readonly trackWidth: number;
 }
 
-export function Marbles({ diagram: { from, to, latest, lanes }, offset, nextId, openId }: Props): VNode {
-  const placeOf = (time: number): string => `${100 * Math.max(0, Math.min((time - from) / (to - from), 1))}%`;
-  const step = stepFor(to - from, 6);
+export function Marbles({ diagram, offset, nextId, openId, trackWidth }: Props): VNode {
+  const { from, to, lanes, openGroups } = diagram;
+  const axis = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(() => trackWidth$.next(axis.current!.clientWidth));
+    observer.observe(axis.current!);
+    return () => observer.disconnect();
+  }, []);
+
+  const shareOf = (time: number): number => 100 * Math.max(0, Math.min((time - from) / (to - from), 1));
+  const step = stepFor(to - from, Math.max(1, trackWidth / TICK_WIDTH));
   const firstTick = Math.ceil((from + offset) / step) * step - offset;
   const ticks = Array.from({ length: Math.floor((to - firstTick) / step) + 1 }, (_, index) => firstTick + index * step);
 
-  const touchesValue = ({ step: own, time }: Marble, all: readonly Marble[]): boolean =>
-    own !== "next" && all.some((each) => each.step === "next" && Math.abs(each.time - time) < (to - from) / 50);
-
-  const track = ({ start, end, marbles, search }: Lane): VNode => (
-    <div class="track">
-      {ticks.map((tick) => (
-        <i class="tick" style={{ left: placeOf(tick) }} />
-      ))}
-      <i class="line" style={{ left: placeOf(start), width: `calc(${placeOf(end ?? to)} - ${placeOf(start)})` }} />
-      {marbles.map((marble) => (
-        <button
-          key={marble.id}
-          class={`marble ${marble.step} ${marble.count > 1 ? "many" : ""} ${touchesValue(marble, marbles) ? "touches" : ""}`}
-          style={{ left: placeOf(marble.time) }}
-          tabindex={-1}
-          aria-current={marble.id === openId}
-          aria-label={describe(marble, start)}
-          title={describe(marble, start)}
-          onClick={() => (marble.count > 1 && search ? narrow(search, { tab: "events" }) : open(marble.id, nextId))}
-        >
-          {signOf(marble)}
-        </button>
-      ))}
-    </div>
-  );
-
   return (
     <div id="sight" class="marbles" role="group" aria-label="Subscriptions" tabindex={0} onKeyDown={moveFocus}>
+      {openGroups.length > 0 && <OpenGroups groups={openGroups} />}
       <div class="axis">
         <span />
-        <div class="track">
+        <div class="track" ref={axis}>
           {ticks.map((tick) => (
-            <span style={{ left: placeOf(tick) }}>{timeText(tick + offset, step)}</span>
+            <span style={{ left: `${shareOf(tick)}%` }}>{timeText(tick + offset, step)}</span>
           ))}
         </div>
       </div>
-      {lanes.map((lane) => (
-        <div key={lane.key} class={lane.end === undefined ? "lane open" : "lane"}>
-          <button
-            class="label"
-            tabindex={-1}
-            title={`${lane.name} ${lane.note}`}
-            onClick={() => lane.search && narrow(lane.search)}
-          >
-            <b>{lane.name}</b> <span>{lane.note}</span>
-          </button>
-          {track(lane)}
-          <span class="fate">{fateOf(lane, latest)}</span>
-        </div>
-      ))}
+      {lanes.flatMap((lane) => [
+        lane.heading && (
+          <GroupHeading
+            key={`heading ${lane.heading.key} ${lane.key}`}
+            {...{ heading: lane.heading, depth: lane.depth }}
+          />
+        ),
+        <div
+          key={lane.key}
+          class={lane.fate === "open" ? "lane open" : "lane"}
+          data-fate={lane.fate}
+          data-depth={lane.depth}
+        >
+          <Label lane={lane} nextId={nextId} />
+          <Track {...{ lane, shareOf, trackWidth, offset, nextId, openId }} />
+          <span class="fate" title={fateText(lane, offset).join(", ")}>
+            {fateText(lane, offset).map((line) => (
+              <span>{line} </span>
+            ))}
+          </span>
+        </div>,
+      ])}
     </div>
   );
 }
 
-function signOf({ step, text, count }: Marble): string {
-  if (step !== "next") return SIGNS[step];
-  if (count > 1) return count > 99 ? "99+" : `×${count}`;
-  return text.length <= 3 || text === "null" || text === "true"
-    ? text
-    : /^[[{]/.test(text)
-      ? `${text[0]}…${text[0] === "[" ? "]" : "}"}`
-      : `${[...text].slice(0, 2).join("")}…`;
+/** The answer to "what is still open, and who has subscribed?". */
+function OpenGroups({ groups }: { groups: readonly OpenGroup[] }): VNode {
+  return (
+    <section class="open-groups" aria-label="Open subscriptions">
+      <h2>Open now</h2>
+      {groups.map(({ key, name, site, open }) => (
+        <button key={key} title={`Show these. ${site}`} onClick={() => changeFilter({ group: key, onlyOpen: true })}>
+          <span class="badge">{countText(open)}</span> <b>{name}</b> <code>{shortSite(site)}</code>
+        </button>
+      ))}
+    </section>
+  );
 }
 
-function describe({ step, text, count, time }: Marble, start: number): string {
-  const what = count > 1 ? `${counted(count, "value")}, the first ${text},` : `${step} ${text}`.trim();
-  return `${what} after ${durationText(time - start)}`;
+function GroupHeading({
+  heading: { key, name, site, total, open, hidden },
+  depth,
+}: {
+  heading: Heading;
+  depth: number;
+}): VNode {
+  return (
+    <div class="heading" style={{ "--depth": depth }}>
+      <button tabindex={-1} title={`Show only these. ${site}`} onClick={() => changeFilter({ group: key })}>
+        <b>{name}</b> <code>{shortSite(site)}</code> {counted(total, "subscription")}, {countText(open)} open
+        {hidden > 0 && `, ${countText(hidden)} not drawn`}
+      </button>
+    </div>
+  );
 }
 
-function fateOf({ start, end, lastStep }: Lane, now: number): string {
-  if (end === undefined) return `still open, ${durationText(now - start)}`;
-  return `${ENDINGS[lastStep as keyof typeof ENDINGS]}, ${durationText(end - start)}`;
+function Label({ lane, nextId }: { lane: Lane; nextId: number }): VNode {
+  const { key, name, number, note, site, run, depth } = lane;
+  return (
+    <button
+      class="label"
+      style={{ "--depth": Math.min(depth, 6) }}
+      tabindex={-1}
+      title={[name, note, site, run].filter(Boolean).join("\n")}
+      onClick={() => openLane({ lane: key }, nextId)}
+    >
+      <span>
+        <b>{name}</b> {number !== undefined && `#${number}`} {note}
+      </span>{" "}
+      <span>{[shortSite(site, 1), run].filter(Boolean).join(" · ")}</span>
+    </button>
+  );
 }
 
-/** Up and down go from lane to lane, and left and right along one. */
+/** Up and down go from lane to lane, left and right along one, and Home and End to the first and the last. */
 function moveFocus(event: KeyboardEvent): void {
   const focused = event.target as Element;
-  const lane = focused.closest(".lane");
-  const stops = [...(lane?.querySelectorAll("button") ?? [])];
+  const lanes = [...(event.currentTarget as Element).querySelectorAll(".lane")];
+  const row = lanes.findIndex((lane) => lane.contains(focused));
+  const stops = [...(lanes[row]?.querySelectorAll("button") ?? [])];
   const at = stops.findIndex((each) => each === focused);
+  const labelAt = (index: number): HTMLElement | null | undefined =>
+    lanes[Math.max(0, Math.min(index, lanes.length - 1))]?.querySelector("button");
   const targets = {
-    ArrowUp: lane?.previousElementSibling?.querySelector("button"),
-    ArrowDown: (lane?.nextElementSibling ?? (lane ? undefined : focused))?.querySelector("button"),
-    ArrowLeft: stops[at - 1],
-    ArrowRight: stops[at + 1],
+    ArrowUp: labelAt(row - 1),
+    ArrowDown: labelAt(row + 1),
+    PageUp: labelAt(row - 10),
+    PageDown: labelAt(row + 10),
+    Home: labelAt(0),
+    End: labelAt(lanes.length),
+    ArrowLeft: row < 0 ? labelAt(0) : stops[at - 1],
+    ArrowRight: row < 0 ? labelAt(0) : stops[at + 1],
   };
   const key = { j: "ArrowDown", k: "ArrowUp" }[event.key] ?? event.key;
   if (!Object.hasOwn(targets, key)) return;
   event.preventDefault();
-  (lane ? targets[key as keyof typeof targets] : targets.ArrowDown)?.focus();
+  targets[key as keyof typeof targets]?.focus();
 }

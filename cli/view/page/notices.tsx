@@ -4,6 +4,7 @@ import { counted } from "./words.js";
 
 export function Notices({ snapshot, filter, isDisconnected }: State): VNode {
   const gone = snapshot?.firstId ?? 0;
+  const { missingLanes: missing = 0, unknownLanes: unknown = 0 } = snapshot ?? {};
   return (
     <div class="notices" role="status">
       {isDisconnected && (
@@ -16,6 +17,18 @@ export function Notices({ snapshot, filter, isDisconnected }: State): VNode {
       ))}
       {filter.tab === "marbles" && snapshot?.progress.isFiltered && snapshot.openLanes > 0 && (
         <p>The command's filters may have left out a subscription's end, so it can look open. Filter here instead.</p>
+      )}
+      {filter.tab === "marbles" && missing > 0 && (
+        <p>
+          Events are missing from this log, as behind a rate limit or a raised level. So the page cannot tell whether{" "}
+          {counted(missing, "subscription")} have ended, and does not count them as open.
+        </p>
+      )}
+      {filter.tab === "marbles" && unknown > 0 && (
+        <p>
+          For {counted(unknown, "subscription")} with no end, the page cannot tell whether the process or page still
+          runs. Their lanes stop where it was last heard from.
+        </p>
       )}
       {gone > 0 && (
         <p>

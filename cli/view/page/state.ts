@@ -16,8 +16,17 @@ import {
   throttleTime,
 } from "rxjs";
 import { fromFetch } from "rxjs/fetch";
-import { type Detail, type Filter, parametersOf, type Snapshot } from "../protocol.js";
-import { filter$, opened$, type Position, position$, room$ } from "./intents.js";
+import { type Detail, type Filter, type LaneDetail, parametersOf, type Snapshot } from "../protocol.js";
+import {
+  filter$,
+  MARBLE_WIDTH,
+  opened$,
+  openedLane$,
+  type Position,
+  position$,
+  room$,
+  trackWidth$,
+} from "./intents.js";
 
 export interface State {
   readonly filter: Filter;
@@ -28,6 +37,8 @@ export interface State {
   readonly mistake?: string | undefined;
   readonly isDisconnected?: boolean;
   readonly detail: Detail | undefined;
+  readonly lane: LaneDetail | undefined;
+  readonly trackWidth: number;
 }
 
 type Answer<T> = { readonly value?: T; readonly mistake?: string; readonly isDisconnected?: boolean };
@@ -47,11 +58,13 @@ function ask<T>(address: string): Observable<Answer<T>> {
   return fromFetch(address, { selector }).pipe(catchError(() => of({ isDisconnected: true })));
 }
 
-const answers$ = combineLatest([filter$, position$, room$]).pipe(
+const answers$ = combineLatest([filter$, position$, room$, trackWidth$]).pipe(
   auditTime(0),
-  map(([filter, { top, beforeId }, room]) => {
+  map(([filter, { top, beforeId, pausedAt }, room, trackWidth]) => {
     const start = top === undefined ? undefined : Math.max(0, top - SPARE_ROWS);
-    return `snapshot?${parametersOf(filter, { start, count: room + 2 * SPARE_ROWS, before: beforeId })}`;
+    const moment = beforeId === undefined ? {} : { before: beforeId, at: pausedAt };
+    const slots = Math.floor(trackWidth / MARBLE_WIDTH);
+    return `snapshot?${parametersOf(filter, { start, count: room + 2 * SPARE_ROWS, slots, ...moment })}`;
   }),
   distinctUntilChanged(),
   throttleTime(80, asyncScheduler, { leading: true, trailing: true }),
@@ -72,7 +85,31 @@ const detail$ = opened$.pipe(
   switchMap((id) => (id === undefined ? of(undefined) : ask<Detail>(`event?id=${id}`).pipe(map(({ value }) => value)))),
 );
 
-export const state$: Observable<State> = combineLatest([filter$, position$, room$, answers$, detail$]).pipe(
-  map(([filter, position, room, answer, detail]) => ({ ...answer, filter, position, room, detail })),
+const lane$ = openedLane$.pipe(
+  switchMap((opened) => {
+    if (!opened) return of(undefined);
+    const query = new URLSearchParams(Object.entries(opened).map((entry) => entry.map(String)));
+    return ask<LaneDetail>(`lane?${query}`).pipe(map(({ value }) => value));
+  }),
+);
+
+export const state$: Observable<State> = combineLatest([
+  filter$,
+  position$,
+  room$,
+  answers$,
+  detail$,
+  lane$,
+  trackWidth$,
+]).pipe(
+  map(([filter, position, room, answer, detail, lane, trackWidth]) => ({
+    ...answer,
+    filter,
+    position,
+    room,
+    detail,
+    lane,
+    trackWidth,
+  })),
   shareReplay(1),
 );

@@ -1,4 +1,4 @@
-import type { Kind } from "../protocol.js";
+import type { Fate, Kind, Lane } from "../protocol.js";
 
 const DAY = 86_400_000;
 
@@ -20,4 +20,23 @@ export function timeText(wall: number, step: number, withDate = false): string {
   const time = clock.slice(0, step < 1000 ? 12 : step < 60_000 ? 8 : 5);
   if (step >= DAY) return date;
   return withDate ? `${date} ${time}` : wall % DAY === 0 && step >= 60_000 ? date : time;
+}
+
+/** The last folders of a site's path, which are the ones that tell it from others. */
+export const shortSite = (site: string, parts = 3): string => site.split(/[/\\]/).slice(-parts).join("/");
+
+const FATES: Record<Fate, string> = {
+  complete: "completed",
+  error: "failed",
+  unsubscribe: "unsubscribed",
+  open: "still open",
+  "run ended": "ended with its run",
+  unknown: "no end logged",
+  missing: "events are missing",
+};
+
+/** How a lane stands, in two short lines. */
+export function fateText({ fate, start, until }: Lane, offset: number): [string, string] {
+  const isInDoubt = fate === "unknown" || fate === "missing";
+  return [FATES[fate], isInDoubt ? `last heard ${timeText(until + offset, 1000)}` : durationText(until - start)];
 }
