@@ -7,8 +7,8 @@ export interface Placed {
   /** The lanes of its name that have the same parent, or with no parent the same site, in order. It is among them. */
   readonly peers: readonly Tapped[];
   readonly number: number;
-  /** On the first of its peers that is drawn: how many of them are left out. */
-  readonly hidden: number | undefined;
+  /** On the first lane that is drawn of a group of peers or of their sources: that group, and how many of it are left out. */
+  readonly heading?: { readonly peers: readonly Tapped[]; readonly hidden: number };
 }
 
 const MAX_LANES = 150;
@@ -62,12 +62,11 @@ export function arrangeLanes(found: readonly Tapped[], isOpen: (tapped: Tapped) 
     const chosen = newest(peers, most, isOpen);
     for (const tapped of chosen.toReversed()) {
       if (room <= 0 && families.length > 0) break;
-      families.unshift(
-        placeFamily({ tapped, depth, peers, number: peers.lastIndexOf(tapped) + 1, hidden: undefined }, nesting),
-      );
+      families.unshift(placeFamily({ tapped, depth, peers, number: peers.lastIndexOf(tapped) + 1 }, nesting));
     }
-    const at = families[0]!.findIndex((placed) => placed.peers === peers);
-    families[0]![at] = { ...families[0]![at]!, hidden: peers.length - families.length };
+    const hidden = peers.length - families.length;
+    const first = families[0]!;
+    if (hidden > 0 || (nesting === 0 && peers.length > 1)) first[0] = { ...first[0]!, heading: { peers, hidden } };
     return families;
   }
 

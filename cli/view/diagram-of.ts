@@ -46,20 +46,23 @@ export function diagramOf(
   const last = Math.max(...placed.map(({ tapped }) => standingOf(tapped).until), left + 1);
   const right = Math.max(filter.to ?? last + (last - left) * MARGIN, left + 1);
 
-  function laneOf({ tapped, depth, peers, number, hidden }: Placed): Lane {
+  function laneOf({ tapped, depth, peers, number, heading }: Placed): Lane {
     const inSight = tapped.steps.filter(
       ({ event }) => event.id < beforeId && event.time >= left && event.time <= right,
     );
     const { fate, until } = standingOf(tapped);
     const isMatch = ({ event }: Logged): boolean => search !== "" && isFound(event);
-    const hasHeading = hidden !== undefined && (hidden > 0 || (depth === 0 && peers.length > 1));
     return {
       ...identityOf(tapped),
       depth,
       number: peers.length > 1 ? number : undefined,
-      heading: hasHeading
-        ? { ...groupOf(peers), total: peers.length, open: peers.filter(isOpen).length, hidden }
-        : undefined,
+      feeds: tapped.feeds,
+      heading: heading && {
+        ...groupOf(heading.peers),
+        total: heading.peers.length,
+        open: heading.peers.filter(isOpen).length,
+        hidden: heading.hidden,
+      },
       start: tapped.start,
       end: fate === "open" ? undefined : until,
       until,

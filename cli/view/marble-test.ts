@@ -135,7 +135,10 @@ function diagramOf(frames: readonly Frame[], shift = 0): string {
 function errorOf({ event: { error, fields } }: Logged): string {
   if (!error) return "reason" in fields ? literalOf(fields.reason) : '"error"';
   const created = `new Error(${quoted(error.message)})`;
-  return error.name === "Error" ? created : `Object.assign(${created}, { name: ${quoted(error.name)} })`;
+  const isOwn = ([key, value]: [string, Value]): boolean =>
+    key !== "message" && key !== "stack" && !(key === "name" && value === "Error");
+  const properties = Object.entries(error).filter(isOwn);
+  return properties.length === 0 ? created : `Object.assign(${created}, ${literalOf(Object.fromEntries(properties))})`;
 }
 
 /** A string literal on one line, with no character that could end a comment or mislead a reader. */

@@ -129,6 +129,8 @@ export interface Lane {
   readonly depth: number;
   /** Its place among the lanes of its name, site and parent, if there are several. */
   readonly number: number | undefined;
+  /** Whether it is a source of its parent. */
+  readonly feeds: boolean;
   readonly heading: Heading | undefined;
   readonly start: number;
   /** Absent while it is open. */

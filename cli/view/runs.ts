@@ -31,6 +31,8 @@ export class Run {
   private trustedUntil: number | undefined;
   /** The run's own count of its open subscriptions, and when that was taken. */
   private open = { count: Infinity, time: -Infinity };
+  /** The run numbers its lanes. These are the first that began in the log, the latest, and how many began there. */
+  private readonly begun = { first: Infinity, last: -Infinity, seen: 0 };
   private surplus = 0;
   private surplusGrewAt = -Infinity;
   private isMuted = false;
@@ -39,11 +41,19 @@ export class Run {
 
   get name(): string {
     if (this.pid !== undefined) return `pid ${this.pid}`;
-    return this.page === undefined ? `run ${this.number}` : `page ${this.number} ${this.page}`;
+    return this.page === undefined ? `run ${this.number}` : `page ${this.number} (${this.page})`;
   }
 
   /** Call it when `endless` has been brought up to date with the event. */
-  noteEvent(tap: Tap, time: number): void {
+  noteEvent(tap: Tap, time: number, isNewLane: boolean): void {
+    if (typeof tap.lanes === "number") {
+      this.begun.last = Math.max(this.begun.last, tap.lanes);
+      // A tap whose level is off begins its lane with the error.
+      if (tap.step === "subscribe" || (isNewLane && tap.lane === `${tap.run}-${tap.lanes}`)) {
+        this.begun.first = Math.min(this.begun.first, tap.lanes);
+        this.begun.seen++;
+      }
+    }
     this.firstHeard = Math.min(this.firstHeard, time);
     this.lastHeard = Math.max(this.lastHeard, time);
     if (Number.isSafeInteger(tap.pid) && tap.pid! > 0) [this.pid, this.host] = [tap.pid, tap.host];
@@ -63,8 +73,10 @@ export class Run {
 
   /** Whether the end of a lane that was last heard of at this time may have gone unlogged. `heldBackAt` is the latest summary of a rate limit. */
   mayHaveMissedEnd(lastHeard: number, heldBackAt: number): boolean {
-    if (this.isMuted || (heldBackAt >= lastHeard && heldBackAt >= this.open.time)) return true;
-    return this.endless > this.open.count && lastHeard <= this.surplusGrewAt;
+    const isCountedSince = heldBackAt < this.open.time && this.unseenLanes() === 0;
+    if (this.isMuted || (heldBackAt >= lastHeard && !isCountedSince)) return true;
+    const unseen = this.trustedUntil === undefined ? this.unseenLanes() : 0;
+    return this.endless + unseen > this.open.count && lastHeard <= this.surplusGrewAt;
   }
 
   stateAt(now: number, hasInputEnded: boolean): RunState {
@@ -77,10 +89,16 @@ export class Run {
     return (isLocal && this.ownsPid) || Math.abs(now - this.lastHeard) < FRESH ? "alive" : "unknown";
   }
 
+  /** How many lanes the run has begun since the first that is in the log, and that are not in it. */
+  private unseenLanes(): number {
+    return Math.max(0, this.begun.last - this.begun.first + 1 - this.begun.seen);
+  }
+
   /** More lanes without an end than the run has open subscriptions means that ends are missing. */
   private noteOpen(count: number, time: number, isAfterOthers: boolean): void {
     if (time < this.open.time) return;
-    const surplus = this.endless - count;
+    // An unseen subscribe could hide an unseen end. But `toView` leaves out, on purpose, lanes that have ended before a viewer came.
+    const surplus = this.endless - count + (this.trustedUntil === undefined ? this.unseenLanes() : 0);
     // The lane that has just logged a value or a subscribe is certainly open, so the doubt ends before it.
     if (surplus > this.surplus) this.surplusGrewAt = isAfterOthers ? time : time - 0.5;
     this.surplus = surplus;

@@ -58,8 +58,9 @@ export class Subscriptions {
     const tap = event.lacks ? undefined : (tapOf(event) ?? dottedTapOf(event) ?? earlierTapOf(event));
     if (!tap) return;
     const run = this.runOf(tap.run);
+    const isNewLane = !this.byLane.has(tap.lane);
     if (tap.step !== "muted") this.addStep(this.tappedFor(tap, event, run), event, tap);
-    run.noteEvent(tap, event.time);
+    run.noteEvent(tap, event.time, isNewLane);
   }
 
   notePost(header: Header): void {

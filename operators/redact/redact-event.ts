@@ -17,7 +17,7 @@ const isOwnPart = (key: string): boolean =>
 
 const [FIELDS, ERROR, MESSAGE] = [[], ["err"], ["message"]];
 
-const TAPPED_VALUE = /* @__PURE__ */ PathStep.of([["value"], ["tap", "label"]]);
+const TAPPED_VALUE = /* @__PURE__ */ PathStep.of([["value"], ["reason"], ["tap", "label"]]);
 
 /** A tap's name is the key of its values: those of `tapLog("accessToken")` are access tokens. */
 function isSecretTap(event: LogEvent, rules: Rules): boolean {

@@ -92,7 +92,7 @@ export class Lane {
     const { id: lane, subscription, cause } = this;
     const { logger, name, scheduler } = this.settings;
     const parent = cause && { parent: cause.parent, ...(cause.feeds && { feeds: true }) };
-    const tap: Tap = { step, lane, ...parent, run: runId(), name, open: tapRun.open, ...more };
+    const tap: Tap = { step, lane, ...parent, run: runId(), name, lanes: tapRun.lanes, open: tapRun.open, ...more };
     const fields = { ...own, subscription, ms: scheduler.now() - this.started, lane, tap };
     const message = step === "muted" ? `${name} has ended, but its tap's level is no longer logged` : `${name} ${step}`;
     tapRun.isMuted = step === "muted";

@@ -1,7 +1,10 @@
 import { type Observable, Subscriber } from "rxjs";
 import { type Cause, tapRun } from "../../src/loggers/tap-run.js";
-import { parentOf } from "../../src/runtime/rxjs-internals.js";
+import { childrenOf, isSubscriber, parentOf } from "../../src/runtime/rxjs-internals.js";
 import { Lane, type TapSettings } from "./lane.js";
+
+/** Milliseconds within which two subscriptions are taken to come from one `subscribe` call. */
+const SAME_MOMENT = 15;
 
 /** One subscription to a tap. It logs each step to its lane, and tells the subscriptions that it causes who their parent is. */
 export class TapSubscriber<T> extends Subscriber<T> {
@@ -9,6 +12,7 @@ export class TapSubscriber<T> extends Subscriber<T> {
   private lane: Lane | undefined = undefined;
   private cause: Cause | undefined = undefined;
   private hasEnded = false;
+  private lastValueAt = Infinity;
   private readonly started: number;
 
   constructor(
@@ -34,6 +38,7 @@ export class TapSubscriber<T> extends Subscriber<T> {
     if (!this.isOn()) return this.output.next(value);
     const lane = this.openLane();
     lane.logValue(value);
+    this.lastValueAt = this.settings.scheduler.now();
     withCause({ parent: lane.id, feeds: false }, () => this.output.next(value));
   }
 
@@ -82,11 +87,28 @@ export class TapSubscriber<T> extends Subscriber<T> {
   }
 
   private causeDownstream(): Cause | undefined {
-    for (let each: Subscriber<T> | undefined = this.output; each; each = parentOf(each)) {
-      const cause = tapRun.causes.get(each);
+    let feeder = this as Subscriber<unknown>;
+    for (let each = parentOf(feeder); each; each = parentOf(each)) {
+      const cause = TapSubscriber.causeOfInner(each, feeder) ?? tapRun.causes.get(each);
       if (cause) return cause;
+      feeder = each;
     }
     return undefined;
+  }
+
+  /**
+   * Behind `debounceTime`, an inner subscription begins after the value that has caused it. A `switchMap` has subscribed to its
+   * outer source before any inner one, so that is the oldest child of its subscriber, and the nearest tap in there is the cause.
+   */
+  private static causeOfInner(subscriber: Subscriber<unknown>, inner: Subscriber<unknown>): Cause | undefined {
+    const oldestFeederOf = (each: Subscriber<unknown>): Subscriber<unknown> | undefined =>
+      childrenOf(each).find(isSubscriber);
+    let outer = oldestFeederOf(subscriber);
+    if (outer === inner) return undefined;
+    while (outer && !(outer instanceof TapSubscriber)) outer = oldestFeederOf(outer);
+    // The other sources of `combineLatest` or `takeUntil` are subscribed at once, and are no inner subscriptions.
+    const hasEmittedEarlier = outer?.lane && outer.settings.scheduler.now() - outer.lastValueAt > SAME_MOMENT;
+    return hasEmittedEarlier ? { parent: outer!.lane!.id, feeds: false } : undefined;
   }
 
   private subscribersToNextTap(): object[] {

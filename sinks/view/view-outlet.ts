@@ -177,7 +177,9 @@ export class ViewOutlet implements Outlet {
     const post = { id: this.nextPostId(), lines: this.backlog.take(LAST_POST_CHARACTERS) };
     // One line may be longer than a leaving page can send, and the news of the end must not fail with it.
     if (post.lines[0] && post.lines[0].text.length > LAST_POST_CHARACTERS) post.lines = [];
-    this.link.postLast(this.bodyOf(post, { sites: [], ttl: 0, hasEnded }));
+    for (const line of [...(this.unconfirmed?.lines ?? []), ...post.lines]) if (line.stacks) void this.findSite(line);
+    const sites = this.sites.splice(0, typeof document === "object" ? 0 : MAX_SITES_IN_POST);
+    this.link.postLast(this.bodyOf(post, { sites, ttl: 0, hasEnded }));
   }
 
   private nextPostId(): string {

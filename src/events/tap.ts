@@ -19,7 +19,8 @@ export type Tap = {
   readonly name: string;
   /** True if the parent is downstream of this lane, and so is fed by it. */
   readonly feeds?: boolean | undefined;
-  /** How many logged subscriptions of the run are open after this step. It lets a viewer notice ends that it has missed. */
+  /** How many subscriptions the run has logged, and how many of them are open after this step. A viewer notices by these what it has missed. */
+  readonly lanes?: number | undefined;
   readonly open?: number | undefined;
   /** The text on a value's marble. */
   readonly label?: string | undefined;

@@ -8,7 +8,7 @@ export interface SubscriberStacks {
 }
 
 /** Each RxJS operator between a tap and its subscriber adds about six frames. */
-export const SUBSCRIBE_FRAMES = 150;
+export const SUBSCRIBE_FRAMES = 600;
 
 /** `captureStack`, `tapLog` and its caller. */
 export const MAKE_FRAMES = 3;

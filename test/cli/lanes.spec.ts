@@ -223,6 +223,17 @@ describe("a lane with no end", () => {
       leave(); NEVER.pipe(tapLog("later")).subscribe();`,
     "a raised level": "log$.pipe(toConsole({ format: json() })).subscribe(); leave(() => log.setLevel('info'));",
   };
+  it("is no leak when a missing subscribe makes up for its missing end in the run's count", async () => {
+    const begin = (ms, number, open) =>
+      lineOf(Date.now() - TIME + ms, {
+        msg: "m",
+        ms: 0,
+        tap: { step: "subscribe", lane: `r-${number}`, run: "r", lanes: number, open },
+      });
+    const { lanes } = await viewOf([begin(-900, 1, 1), begin(0, 3, 2)]);
+    expect((await lanes()).map(({ fate }) => fate)).to.deep.equal(["missing", "open"]);
+  });
+
   for (const [name, code] of Object.entries(losses)) {
     it(`is no leak when ${name} may have kept its end out of the log`, async () => {
       const { lanes, snapshot, child } = await startView();
@@ -284,6 +295,11 @@ describe("a lane that is copied as a marble test", () => {
     const { text } = await ask("test", { lane: 0, children: "" });
     expect(text).to.include('"100ms ^ 49ms !"');
     expect(await runCopiedTest([text])).to.deep.equal([[[100, "t"]], [[130, 1]]]);
+  });
+
+  it("keeps the properties of an error", async () => {
+    const { ask } = await viewOf([stepAt(0, "error", "a", { err: { name: "Error", message: "busy", status: 503 } })]);
+    expect((await ask("test", { lane: 0 })).text).to.include('Object.assign(new Error("busy"), { status: 503 })');
   });
 
   it("is refused when it is too long", async () => {

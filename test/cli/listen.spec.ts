@@ -166,6 +166,7 @@ describe("toView", () => {
         NEVER.pipe(tapLog("prices")).subscribe(); ${last}`);
       await until(async () => (await lanes())[0]?.fate === "run ended");
       expect((await snapshot()).openLanes).to.equal(0);
+      await until(async () => (await lanes())[0].site.includes("main.mjs"));
       expect(stderr).not.to.include("rxlog:");
     });
   }

@@ -1,7 +1,10 @@
 import { expect } from "chai";
 import {
+  BehaviorSubject,
   catchError,
+  combineLatest,
   concatMap,
+  debounceTime,
   defaultIfEmpty,
   defer,
   EMPTY,
@@ -11,6 +14,7 @@ import {
   range as rangeOf,
   retry,
   Subject,
+  switchMap,
   take,
   throwError,
 } from "rxjs";
@@ -126,6 +130,28 @@ describe("the events of tapLog", () => {
       ...range(4).map(() => "attempt < keys"),
       "unrelated < undefined",
     ]);
+  });
+
+  it("name the tap before a debounce as the parent of an inner subscription, but not a fellow source", () => {
+    const { log, events } = pipeline();
+    marbles(({ cold, expectObservable }) => {
+      const inner = () => EMPTY.pipe(tapLog(log, "search"));
+      const results = cold("a 99ms |").pipe(
+        tapLog(log, "keys"),
+        debounceTime(50),
+        switchMap(inner),
+        tapLog(log, "results"),
+      );
+      expectObservable(results).toBe("100ms |");
+      const both = combineLatest([
+        new BehaviorSubject(1).pipe(tapLog(log, "first")),
+        NEVER.pipe(tapLog(log, "second")),
+      ]);
+      expectObservable(both).toBe("");
+    });
+    const tapNamed = (name) => tapsIn(events).find((tap) => tap.name === name);
+    expect(tapNamed("search").parent).to.equal(tapNamed("keys").lane);
+    expect(tapNamed("second")).not.to.have.property("parent");
   });
 
   it("have the site of the code that subscribed, or else of the tap", async () => {

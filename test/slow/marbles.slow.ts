@@ -142,7 +142,7 @@ describe("the marbles of rxlog view in Chromium, from the packed tarball", () =>
 
   it("keeps the focus at Home, End and Esc", async () => {
     const { page, shows } = await openViewer([], LOG);
-    await shows(".label", "search");
+    await shows(".marble", "marb");
     const focused = () => page.evaluate(() => document.activeElement.textContent);
     await page.keyboard.press("End");
     expect(await focused()).to.match(/^search/);

@@ -36,7 +36,7 @@ export function LanePanel({ lane, offset, nextId }: Props): VNode {
         </button>
       </div>
       <dl>
-        <dt>subscribed at</dt>
+        <dt title="The code that subscribed, or else the place of the tap">code</dt>
         <dd>{site || "not recorded. Switch callSite on, or use toView"}</dd>
         <dt>run</dt>
         <dd>{run}</dd>

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Diagram, Heading, Lane, OpenGroup } from "../protocol.js";
 import { stepFor } from "../time-steps.js";
 import { changeFilter, openLane, trackWidth$ } from "./intents.js";
@@ -56,7 +56,9 @@ export function Marbles({ diagram, offset, nextId, openId, trackWidth }: Props):
           data-depth={lane.depth}
         >
           <Label lane={lane} nextId={nextId} />
-          <Track {...{ lane, shareOf, trackWidth, offset, nextId, openId }} />
+          <WhenInSight>
+            <Track {...{ lane, shareOf, trackWidth, offset, nextId, openId }} />
+          </WhenInSight>
           <span class="fate" title={fateText(lane, offset).join(", ")}>
             {fateText(lane, offset).map((line) => (
               <span>{line} </span>
@@ -64,6 +66,25 @@ export function Marbles({ diagram, offset, nextId, openId, trackWidth }: Props):
           </span>
         </div>,
       ])}
+    </div>
+  );
+}
+
+/** A lane's track. Its marbles are drawn only while it is in sight, because those of all lanes would take a tenth of a second. */
+function WhenInSight({ children }: { children: VNode }): VNode {
+  const track = useRef<HTMLDivElement>(null);
+  const [isInSight, setIsInSight] = useState(false);
+  useLayoutEffect(() => {
+    const observer = new IntersectionObserver((entries) => setIsInSight(entries.at(-1)!.isIntersecting), {
+      root: track.current!.closest("#sight"),
+      rootMargin: "80px",
+    });
+    observer.observe(track.current!);
+    return () => observer.disconnect();
+  }, []);
+  return (
+    <div class="track" ref={track}>
+      {isInSight && children}
     </div>
   );
 }
@@ -100,7 +121,7 @@ function GroupHeading({
 }
 
 function Label({ lane, nextId }: { lane: Lane; nextId: number }): VNode {
-  const { key, name, number, note, site, run, depth } = lane;
+  const { key, name, number, note, site, run, depth, feeds } = lane;
   return (
     <button
       class="label"
@@ -110,7 +131,8 @@ function Label({ lane, nextId }: { lane: Lane; nextId: number }): VNode {
       onClick={() => openLane({ lane: key }, nextId)}
     >
       <span>
-        <b>{name}</b> {number !== undefined && `#${number}`} {note}
+        <b>{name}</b> {feeds && depth === 0 && <span title="It feeds a lane below">↓ </span>}
+        {number !== undefined && `#${number}`} {note}
       </span>{" "}
       <span>{[shortSite(site, 1), run].filter(Boolean).join(" · ")}</span>
     </button>

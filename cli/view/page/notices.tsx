@@ -20,14 +20,14 @@ export function Notices({ snapshot, filter, isDisconnected }: State): VNode {
       )}
       {filter.tab === "marbles" && missing > 0 && (
         <p>
-          Events are missing from this log, as behind a rate limit or a raised level. So the page cannot tell whether{" "}
-          {counted(missing, "subscription")} have ended, and does not count them as open.
+          Events are missing from this log, as behind a rate limit or a raised level. So the page cannot tell the end of{" "}
+          {counted(missing, "subscription")}, which it does not count as open.
         </p>
       )}
       {filter.tab === "marbles" && unknown > 0 && (
         <p>
           For {counted(unknown, "subscription")} with no end, the page cannot tell whether the process or page still
-          runs. Their lanes stop where it was last heard from.
+          runs. Such a lane stops where it was last heard from.
         </p>
       )}
       {gone > 0 && (

@@ -6,6 +6,9 @@ import { counted, durationText, timeText } from "./words.js";
 /** The notation of RxJS's marble tests. */
 const SIGNS = { subscribe: "^", complete: "|", error: "#", unsubscribe: "!" };
 
+/** The pixels from the middle of a sign to the middle of a marble that it touches. */
+const SIGN_DISTANCE = 18;
+
 interface Props {
   readonly lane: Lane;
   /** A time's place on the axis, in per cent. */
@@ -19,8 +22,7 @@ interface Props {
 /** A lane's line and marbles. A value's label may take all the room up to the next marble. */
 export function Track({ lane, shareOf, trackWidth, offset, nextId, openId }: Props): VNode {
   const { key, start, until, marbles } = lane;
-  const isClose = (a: Marble, b: Marble): boolean =>
-    ((shareOf(b.time) - shareOf(a.time)) / 100) * trackWidth < MARBLE_WIDTH;
+  const pixelsBetween = (a: Marble, b: Marble): number => ((shareOf(b.time) - shareOf(a.time)) / 100) * trackWidth;
 
   function button(marble: Marble): VNode {
     const { id, step, text, count, time, isMatch } = marble;
@@ -28,7 +30,6 @@ export function Track({ lane, shareOf, trackWidth, offset, nextId, openId }: Pro
     const description = `${what} at ${timeText(time + offset, 1)}, after ${durationText(time - start)}`;
     return (
       <button
-        key={id}
         class={`marble ${step}${count > 1 ? " many" : ""}${isMatch ? " match" : ""}`}
         tabindex={-1}
         aria-current={id === openId}
@@ -46,27 +47,34 @@ export function Track({ lane, shareOf, trackWidth, offset, nextId, openId }: Pro
   for (const marble of marbles) {
     const previous = spots.at(-1)?.at(-1);
     const isEnd = marble.step !== "next" && marble.step !== "subscribe";
-    if (isEnd && previous?.step === "next" && isClose(previous, marble)) spots.at(-1)!.push(marble);
+    if (isEnd && previous?.step === "next" && pixelsBetween(previous, marble) < MARBLE_WIDTH)
+      spots.at(-1)!.push(marble);
     else spots.push([marble]);
   }
 
   return (
-    <div class="track">
+    <>
       <i class="line" style={{ left: `${shareOf(start)}%`, width: `${shareOf(until) - shareOf(start)}%` }} />
       {spots.map((spot, index) => {
         const [first, next] = [spot[0]!, spots[index + 1]?.[0]];
         const room = (next ? shareOf(next.time) : 100) - shareOf(first.time);
-        const touches = first.step === "subscribe" && next?.step === "next" && isClose(first, next);
+        // A subscribe gives way to a value only as far as it has to, and an end stays at its own time if the label allows.
+        const shift =
+          first.step === "subscribe" && next?.step === "next"
+            ? Math.max(0, SIGN_DISTANCE - pixelsBetween(first, next))
+            : 0;
+        const style = {
+          left: `${shareOf(first.time)}%`,
+          "--room": `${room}%`,
+          "--shift": `${shift}px`,
+          "--reach": `${pixelsBetween(first, spot.at(-1)!)}px`,
+        };
         return (
-          <span
-            key={first.id}
-            class={`spot ${first.step}${touches ? " touches" : ""}`}
-            style={{ left: `${shareOf(first.time)}%`, "--room": `${room}%` }}
-          >
+          <span class={`spot ${first.step}`} style={style}>
             {spot.map(button)}
           </span>
         );
       })}
-    </div>
+    </>
   );
 }

@@ -23,7 +23,10 @@ export function timeText(wall: number, step: number, withDate = false): string {
 }
 
 /** The last folders of a site's path, which are the ones that tell it from others. */
-export const shortSite = (site: string, parts = 3): string => site.split(/[/\\]/).slice(-parts).join("/");
+export function shortSite(site: string, parts = 3): string {
+  const all = site.split(/[/\\]/);
+  return (parts > 1 && all.length > parts ? "…/" : "") + all.slice(-parts).join("/");
+}
 
 const FATES: Record<Fate, string> = {
   complete: "completed",
