@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
+import { finished } from "node:stream";
 import { type Header, MAX_BODY_BYTES, VIEWER_HEADER } from "../../sinks/view/protocol.js";
 import { KeyTable } from "../../src/events/key-table.js";
 import type { LogEvent } from "../../src/events/log-event.js";
@@ -43,13 +44,8 @@ export class Intake {
     const refusal = forbidden
       ? ([403, forbidden] as const)
       : request.method === "POST" && (await this.receive(request));
-    if (!refusal) return void response.writeHead(204, headers).end();
-    const text = { "content-type": "text/plain; charset=utf-8", "x-content-type-options": "nosniff" };
-    response
-      .writeHead(refusal[0], { ...headers, ...text, ...(refusal === FLOOD && { "retry-after": "1" }) })
-      .end(refusal[1]);
-    // The rest of the body is read and thrown away, or the sender would see a reset in place of the reason.
-    request.resume();
+    if (refusal) refuse(request, response, refusal, headers);
+    else response.writeHead(204, headers).end();
   }
 
   private headersFor({ headers, method }: IncomingMessage): OutgoingHttpHeaders {
@@ -100,6 +96,32 @@ export class Intake {
     if (seen) seen.wasTaken = true;
     return undefined;
   }
+}
+
+/**
+ * Sends the reason at once, and ends the response when the rest of the body has been read and thrown away. An earlier
+ * end may close the connection, and a sender that is still writing would then see a reset in place of the reason.
+ */
+function refuse(
+  request: IncomingMessage,
+  response: ServerResponse,
+  refusal: Refusal,
+  headers: OutgoingHttpHeaders,
+): void {
+  const [status, reason] = refusal;
+  response.writeHead(status, {
+    ...headers,
+    "content-type": "text/plain; charset=utf-8",
+    "content-length": Buffer.byteLength(reason),
+    "x-content-type-options": "nosniff",
+    ...(refusal === FLOOD && { "retry-after": "1" }),
+  });
+  response.write(reason);
+  const timer = setTimeout(() => request.destroy(), ARRIVAL_TIMEOUT);
+  finished(request.resume(), () => {
+    clearTimeout(timer);
+    response.end();
+  });
 }
 
 /** The body, or `undefined` if it is too large or does not arrive. */

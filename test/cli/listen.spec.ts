@@ -95,6 +95,19 @@ describe("the write path of rxlog view", () => {
     expect((await snapshot()).nextId).to.equal(0);
   });
 
+  it("gives its reason to a sender that reads only after it has written, on a connection that closes", async () => {
+    const { port } = await startListening();
+    const body = Buffer.alloc(32 * 2 ** 20);
+    const socket = net.connect(port, "127.0.0.1").on("error", () => {});
+    cleanUps.push(() => socket.destroy());
+    socket.write(
+      `POST / HTTP/1.1\r\nhost: 127.0.0.1:${port}\r\nconnection: close\r\ncontent-length: ${body.length}\r\n\r\n`,
+    );
+    const failure = await new Promise((resolve) => socket.write(body, resolve));
+    expect(failure?.code).to.equal(undefined);
+    expect(await text(socket)).to.match(/^HTTP\/1.1 413 [^]*at most 4 MiB/);
+  });
+
   it("takes a repeated post once, through the command's filters, whatever its header holds", async () => {
     const { port, snapshot } = await startListening(0, ["--level", "warn"]);
     const header = JSON.stringify({
