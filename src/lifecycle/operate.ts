@@ -102,7 +102,7 @@ function runPart<T, R>(
     input = stage;
     subscriber.add(own);
     connectInput(stage, previous, () => inPipeline(() => source.subscribe(own), pipeline, origin));
-    frame.stages = feedersOf(own, pipeline.taps.splice(0));
+    frame.stages = feedersOf(stage.subscriber, pipeline.taps.splice(0));
   }
 
   function switchSource(other: Observable<T>): void {

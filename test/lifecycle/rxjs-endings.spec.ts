@@ -1,6 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
 import { expect } from "chai";
 import { buildSync } from "esbuild";
 import * as rxjs from "rxjs";
@@ -25,6 +26,8 @@ import { httpReceiver } from "../support/servers.js";
 
 const PRELUDE = `import * as rxjs from "rxjs"; Object.assign(globalThis, rxjs, rxlog);
   const logNumbers = (from, to, logger = log) => { for (let n = from; n < to; n++) logger.info({ n }); };`;
+const OTHER_RXJS = `import otherRxjs from ${JSON.stringify(pathToFileURL(join(root, "node_modules/rxjs/dist/bundles/rxjs.umd.js")))};
+  Object.assign(globalThis, otherRxjs, rxlog);`;
 const LATE_LINES = `process.on("exit", () => logNumbers(10, 12));`;
 
 /** Runs a program in which FILE is a sink, and gives the numbers in that file. */
@@ -79,6 +82,32 @@ describe("at the end of the program, what RxJS's operators hold", () => {
         expect(actual).to.equal(status);
       });
     });
+  });
+
+  for (const [name, code] of Object.entries(PIPES))
+    (name.includes("share") ? it : itSlowly)(`is written for ${name} from another copy of RxJS`, async () => {
+      const { stderr, numbers } = await run(`${OTHER_RXJS} ${code}; ${LATE_LINES} logNumbers(0, 10); process.exit()`);
+      expect(numbers).to.deep.equal(range(12));
+      expect(stderr).to.equal("");
+    });
+
+  it("is written behind an operator that links its own subscriber with another copy of RxJS", async () => {
+    const { stderr, numbers } = await run(`${OTHER_RXJS}
+      const linked = (source) => new Observable((output) => {
+        const input = new Subscriber({ next: (e) => output.next(e), error() {}, complete: () => output.complete() });
+        output.add(input);
+        source.subscribe(input);
+      });
+      log$.pipe(toArray(), linked, FILE).subscribe(); logNumbers(0, 10);`);
+    expect(numbers).to.deep.equal(range(10));
+    expect(stderr).to.equal("");
+  });
+
+  it("is not waited for once another copy of RxJS has finished its work", async () => {
+    const { stderr, numbers } = await run(`${OTHER_RXJS}
+      log$.pipe(concatMap((e) => timer(1).pipe(map(() => e))), FILE).subscribe(); logNumbers(0, 10);`);
+    expect(numbers).to.deep.equal(range(10));
+    expect(stderr).to.equal("");
   });
 
   it("is written from a via", async () => {

@@ -1,6 +1,7 @@
 import type { Subscriber, Subscription } from "rxjs";
 import {
   childrenOf,
+  isAction,
   isSubscriber,
   isUnrefAction,
   leavesOf,
@@ -126,7 +127,7 @@ export class Stage {
 
 /** A group that waits for more events is not in flight, and neither is a timer that keeps no process alive. */
 function isInFlight(work: Subscription): boolean {
-  if (!isSubscriber(work)) return "schedule" in work && !isUnrefAction(work);
+  if (!isSubscriber(work)) return isAction(work) && !isUnrefAction(work);
   return leavesOf(work).some((leaf) => !listensToSubject(leaf) && !childrenOf(leaf).some(isUnrefAction));
 }
 
@@ -135,7 +136,7 @@ export function stageOf<T>(given: Subscriber<T>): Stage {
   const subscriber = given as Subscriber<unknown>;
   const known = stages.bySubscriber.get(subscriber);
   if (known) return known;
-  const parent = parentOf(subscriber);
+  const parent = parentOf(subscriber, stages.subscribing?.subscriber);
   if (parent || !stages.subscribing) return new Stage(subscriber, parent && stageOf(parent));
   // The part that is subscribing has got as far as its newest leaf, so that is what this subscriber will feed.
   return new Stage(subscriber, stageOf(leavesOf(stages.subscribing.subscriber).at(-1)!), undefined, true);
