@@ -1,12 +1,15 @@
 // One seeded program with RxJS's operators at random places in its pipes. Every operator passes each event on, or throws.
 import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
-import * as rxjs from "rxjs";
+import * as ownRxjs from "rxjs";
 import * as rx from "rxlog";
+import otherRxjs from "../../node_modules/rxjs/dist/bundles/rxjs.umd.js";
 import { dice } from "./dice.js";
 import { messagesOf, nextMessage, note, settings } from "./journal.js";
 
 const { seed, ending } = settings;
 const { below, oneIn, pick } = dice(seed);
+// A program's operators may come from another copy of RxJS than the one that rxlog has loaded.
+const rxjs = seed % 3 === 0 ? otherRxjs : ownRxjs;
 const { pipe } = rxjs;
 
 /** The pipe that is being drawn: its loggers, and what has been put into it. */
