@@ -39,9 +39,9 @@ export function isAction(subscription: Subscription): boolean {
 
 /** `root` is where to search for a subscription that records neither a parent nor a subscriber to emit into. */
 export function parentOf(subscription: Subscription, root?: Subscriber<unknown>): Subscriber<unknown> | undefined {
-  const { _parentage, destination } = fieldsOf(subscription);
-  const recorded = [_parentage ?? []].flat().find(isSubscriber);
+  const recorded = [fieldsOf(subscription)._parentage ?? []].flat().find(isSubscriber);
   if (recorded) return recorded;
+  const destination = fieldsOf(subscription).destination;
   if (destination && "add" in destination) return destination as Subscriber<unknown>;
   return root && searchForParent(subscription, root);
 }
