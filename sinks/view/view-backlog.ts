@@ -29,7 +29,7 @@ export class ViewBacklog {
 
   push(line: Line): void {
     this.lines.push(line);
-    this.characters += sizeOf(line);
+    this.characters += charactersOf(line);
     while (this.lines.size > MAX_LINES || this.characters > MAX_CHARACTERS) this.shift();
   }
 
@@ -49,22 +49,22 @@ export class ViewBacklog {
     const repeated = [...this.openLanes.values()].filter((line) => !known.has(line));
     const waiting = this.lines.drain();
     for (const line of [...repeated, ...waiting]) this.lines.push(line);
-    for (const line of repeated) this.characters += sizeOf(line);
+    for (const line of repeated) this.characters += charactersOf(line);
   }
 
   private shift(): Line {
     const line = this.lines.shift()!;
-    this.characters -= sizeOf(line);
+    this.characters -= charactersOf(line);
     const ended = this.openLanes.get(line.ends!);
     if (ended) {
       this.openLanes.delete(line.ends!);
-      this.openCharacters -= sizeOf(ended);
+      this.openCharacters -= charactersOf(ended);
     } else if (line.opens && !this.openLanes.has(line.opens) && this.openCharacters < MAX_CHARACTERS) {
       this.openLanes.set(line.opens, line);
-      this.openCharacters += sizeOf(line);
+      this.openCharacters += charactersOf(line);
     }
     return line;
   }
 }
 
-const sizeOf = ({ text, stacks }: Line): number => text.length + (stacks?.subscribed.length ?? 0);
+const charactersOf = ({ text, stacks }: Line): number => text.length + (stacks?.subscribed.length ?? 0);

@@ -28,8 +28,15 @@ const FLUSH_WAIT = 250;
 const MAX_POST_CHARACTERS = MAX_BODY_BYTES / 4;
 const MAX_SITES_IN_POST = 500;
 
+const isPage = (): boolean => typeof document === "object";
+
 /** A browser finishes only 64 KiB of posts after their page has gone. */
-const LAST_POST_CHARACTERS = typeof document === "object" ? 20_000 : MAX_POST_CHARACTERS;
+const LAST_POST_CHARACTERS = /* @__PURE__ */ isPage() ? 20_000 : MAX_POST_CHARACTERS;
+
+interface Post {
+  readonly id: string;
+  readonly lines: Line[];
+}
 
 /** Sends events to `rxlog view --listen`, one post at a time. It never counts a loss, and never waits long. */
 export class ViewOutlet implements Outlet {
@@ -42,7 +49,7 @@ export class ViewOutlet implements Outlet {
   private readonly sites: [lane: string, site: Site][] = [];
   private posts = 0;
   /** The post that is under way, or that has to be tried again. */
-  private unconfirmed: { readonly id: string; readonly lines: Line[] } | undefined;
+  private unconfirmed: Post | undefined;
   private isPosting = false;
   private isGathering = false;
   private cancelTimer: (() => void) | undefined;
@@ -178,7 +185,7 @@ export class ViewOutlet implements Outlet {
     // One line may be longer than a leaving page can send, and the news of the end must not fail with it.
     if (post.lines[0] && post.lines[0].text.length > LAST_POST_CHARACTERS) post.lines = [];
     for (const line of [...(this.unconfirmed?.lines ?? []), ...post.lines]) if (line.stacks) void this.findSite(line);
-    const sites = this.sites.splice(0, typeof document === "object" ? 0 : MAX_SITES_IN_POST);
+    const sites = this.sites.splice(0, isPage() ? 0 : MAX_SITES_IN_POST);
     this.link.postLast(this.bodyOf(post, { sites, ttl: 0, hasEnded }));
   }
 
@@ -186,12 +193,9 @@ export class ViewOutlet implements Outlet {
     return `${this.sender}-${++this.posts}`;
   }
 
-  private bodyOf(
-    { id, lines }: { id: string; lines: Line[] },
-    own: Pick<Header, "sites" | "ttl" | "hasEnded">,
-  ): string {
+  private bodyOf({ id, lines }: Post, own: Pick<Header, "sites" | "ttl" | "hasEnded">): string {
     const open = this.backlog.size === 0 ? tapRun.open : undefined;
-    const page = typeof document === "object" ? location.pathname : undefined;
+    const page = isPage() ? location.pathname : undefined;
     const header: Header = { rxlog: "view", run: runId(), post: id, page, open, ...own };
     return [JSON.stringify(header), ...lines.map(({ text }) => text)].join("\n");
   }
@@ -199,7 +203,7 @@ export class ViewOutlet implements Outlet {
   private complainOnce(): void {
     if (this.hasComplained || this.isClosed) return;
     this.hasComplained = true;
-    const origin = typeof document === "object" ? ", with --origin if this page is not on localhost" : "";
+    const origin = isPage() ? ", with --origin if this page is not on localhost" : "";
     reportFailure(this.frame.name, new Error(`no viewer on port ${this.port}. Run npx rxlog view --listen${origin}`));
   }
 }
