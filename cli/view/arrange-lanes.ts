@@ -49,7 +49,7 @@ export function arrangeLanes(found: readonly Tapped[], isOpen: (tapped: Tapped) 
   function newest<T>(items: readonly T[], count: number, isPreferred: (item: T) => boolean): T[] {
     if (items.length <= count) return [...items];
     const others = items.slice(0, -1).reverse();
-    const chosen = new Set([items.at(-1)!, ...others.filter(isPreferred), ...others].slice(0, items.length * 2));
+    const chosen = new Set([items.at(-1)!, ...others.filter(isPreferred), ...others]);
     const kept = new Set([...chosen].slice(0, count));
     return items.filter((item) => kept.has(item));
   }

@@ -5,7 +5,7 @@ import { delayEnd } from "./interruption.js";
 import { operatorStages, type Stage, stages } from "./stage.js";
 
 // RxJS's operators have no `flush`. Those that buffer emit what they have when they are completed, so completing an
-// operator's stage is how it is drained. `watchPipe` stops that completion at the first stage that buffers nothing.
+// operator's stage is how it is drained. `watchStage` stops that completion at the first stage that buffers nothing.
 
 /** The `source` of diagnostics about RxJS's operators. */
 export const PIPELINE = "pipeline";

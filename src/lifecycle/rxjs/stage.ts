@@ -40,7 +40,7 @@ export const stages = shared("stages", () => ({
 
 /**
  * One subscriber in a pipe: the input of one of our parts, the input of an RxJS operator, or the last subscriber.
- * `watchPipe` fills in what the subscriber has been seen to do.
+ * `watchStage` fills in what the subscriber has been seen to do.
  */
 export class Stage {
   /** Greater for a stage that is further upstream, because RxJS subscribes from the far end of a pipe. */
