@@ -12,7 +12,7 @@ import { type Criteria, eventTest } from "./filter/event-test.js";
 import { anInstantIn } from "./filter/parse-instant.js";
 import { searchText } from "./filter/search-text.js";
 import { withNeighbours } from "./filter/with-neighbours.js";
-import { withoutFields } from "./filter/without-fields.js";
+import { withoutFields } from "../src/events/without-fields.js";
 import { countOf, type Flags, namesOf, readFlag } from "./flags.js";
 
 /** The events of the files, or of stdin, that the flags ask for. A wrong flag throws. */

@@ -1,3 +1,4 @@
+import { SHELL_VARIABLE } from "../sinks/file/file-options.js";
 import { show } from "../src/options/read-options.js";
 import { Mistake } from "./config-error.js";
 import { nameAt, scalar } from "./shape.js";
@@ -6,7 +7,7 @@ import { nameAt, scalar } from "./shape.js";
 const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/\p{Cc}/u, 'has a control character. In JSON, write a backslash twice, or use "/"'],
   [/^\s|\s$/, "starts or ends with a space"],
-  [/^(\$(?!HOME\b)[A-Za-z_]\w*|%[A-Z_]{3,}%)([/\\]|$)/, "starts with a variable that is not filled in. Write ${NAME}"],
+  [SHELL_VARIABLE, "starts with a variable that is not filled in. Write ${NAME}"],
   [/^~\w+[/\\]/, "starts with another user's home. Write it out"],
 ];
 

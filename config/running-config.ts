@@ -8,8 +8,6 @@ import { inPipeline, Pipeline } from "../src/lifecycle/pipeline.js";
 import { nodeOf } from "../src/loggers/node-of.js";
 import type { BuiltPipeline } from "./build-pipeline.js";
 import type { Loaded } from "./load.js";
-import type { Needs } from "../src/formats/pattern/pattern.js";
-import { fineClock } from "../src/time/fine-clock.js";
 
 const CONSOLE: BuiltPipeline = {
   identity: "",
@@ -89,10 +87,9 @@ export class RunningConfig {
     const node = nodeOf(logger);
     const { settings, rules } = node;
     const before = { ...settings };
-    const needs = (what: keyof Needs): boolean => pipelines.some((each) => each.needs?.[what]);
+    const printsSites = pipelines.some((each) => each.needs?.site);
     const options = {
-      callSite: callSite ?? (needs("site") && before.callSite.level === OFF ? true : undefined),
-      clock: needs("microseconds") && !before.clock ? fineClock : undefined,
+      callSite: callSite ?? (printsSites && before.callSite.level === OFF ? true : undefined),
       timers,
       onFatal,
     };

@@ -32,6 +32,15 @@ const lateZones = {
   },
 };
 
+/** Importing `node:process` reads each of its properties, and reading `stdin` makes that descriptor non-blocking. */
+const globalProcess = {
+  name: "global-process",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^node:process$/ }, ({ path }) => ({ path, namespace: "global" }));
+    onLoad({ filter: /./, namespace: "global" }, () => ({ contents: "export default globalThis.process;" }));
+  },
+};
+
 export async function buildNode() {
   await build({
     entryPoints: {
@@ -46,7 +55,11 @@ export async function buildNode() {
     splitting: true,
     format: "esm",
     platform: "node",
-    plugins: [lateZones, { name: "keep-apart", setup: ({ onResolve }) => onResolve({ filter: /./ }, keepApart) }],
+    plugins: [
+      lateZones,
+      globalProcess,
+      { name: "keep-apart", setup: ({ onResolve }) => onResolve({ filter: /./ }, keepApart) },
+    ],
     sourcemap: true,
     // Joining turns constants into variables, unless they are inlined.
     minifySyntax: true,

@@ -1,9 +1,11 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
 import { FaultReporter } from "../src/diagnostics/fault-reporter.js";
 import type { Acceptable, LogEvent } from "../src/events/log-event.js";
+import { type Format, printsMicroseconds } from "../src/formats/format.js";
 import type { Frame } from "../src/lifecycle/frame.js";
 import { operate } from "../src/lifecycle/operate.js";
 import { forEachDespiteExit, onExitDuringDispatch } from "../src/lifecycle/dispatcher.js";
+import { useFineClock } from "../src/time/fine-clock.js";
 
 /** A destination while it is open. It declares its buffers and its asynchronous work to its frame. */
 export interface Outlet {
@@ -13,8 +15,15 @@ export interface Outlet {
   close?(): void;
 }
 
-/** Every sink: it opens on subscribe, writes what passes and hands that on, and drains however the subscription ends. */
-export function sink<T extends Acceptable>(name: string, open: (frame: Frame) => Outlet): MonoTypeOperatorFunction<T> {
+/**
+ * Every sink: it opens on subscribe, writes what passes and hands that on, and drains however the subscription ends.
+ * If the user's `format` prints microseconds, loggers read them while the sink is subscribed.
+ */
+export function sink<T extends Acceptable>(
+  name: string,
+  open: (frame: Frame) => Outlet,
+  format?: Format,
+): MonoTypeOperatorFunction<T> {
   return operate<T, T>(
     name,
     (frame, output) => {
@@ -32,6 +41,13 @@ export function sink<T extends Acceptable>(name: string, open: (frame: Frame) =>
       const write = (item: Acceptable): void =>
         Array.isArray(item) ? forEachDespiteExit(item, write) : frame.handle(writeOne, item as LogEvent);
       let inHand: T | undefined;
+      // A destination may end the process. The sinks behind it are still owed the event.
+      const stopWatchingExit = onExitDuringDispatch(() => {
+        const item = inHand;
+        inHand = undefined;
+        if (item) output.next(item);
+      });
+      const releaseClock = printsMicroseconds(format) ? useFineClock() : undefined;
       return {
         next(item) {
           inHand = item;
@@ -44,12 +60,10 @@ export function sink<T extends Acceptable>(name: string, open: (frame: Frame) =>
           inHand = undefined;
           output.next(item);
         },
-        // A destination may end the process. The sinks behind it are still owed the event.
-        teardown: onExitDuringDispatch(() => {
-          const item = inHand;
-          inHand = undefined;
-          if (item) output.next(item);
-        }),
+        teardown() {
+          stopWatchingExit();
+          releaseClock?.();
+        },
         close: () => outlet?.close?.(),
       };
     },

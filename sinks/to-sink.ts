@@ -6,6 +6,7 @@ import { aFunction, aName, withMethods } from "../src/options/rule.js";
 import { type Bounds, QUEUE_RULES, type QueueOptions } from "../src/queue/bounds.js";
 import type { Job } from "../src/queue/job.js";
 import { Queue } from "../src/queue/queue.js";
+import { untraced } from "../src/runtime/detached.js";
 import { type Outlet, sink } from "./sink.js";
 
 /** A destination of your own. Its methods are called one at a time: if one returns a promise or an Observable, the next call waits. */
@@ -49,7 +50,7 @@ function destinationOutlet(frame: Frame, destination: Destination, bounds: Bound
 
   const queue = new Queue<LogEvent>(frame, bounds, ([event], job) => {
     if (destination.flush) job.onOutcome = ({ failed }) => (unconfirmed += failed ? 0 : job.count);
-    job.follow(destination.write(event!));
+    untraced(() => job.follow(destination.write(event!)));
   });
 
   function takeUnconfirmed(): number {
@@ -63,7 +64,7 @@ function destinationOutlet(frame: Frame, destination: Destination, bounds: Bound
       const count = takeUnconfirmed();
       if (failed) queue.faults.lost(count);
     };
-    return destination.flush?.();
+    return untraced(() => destination.flush?.());
   }
 
   frame.keepsProcessAlive = false;

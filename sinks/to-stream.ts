@@ -35,12 +35,16 @@ export function toStream<T extends Acceptable = LogEvent>(
   const { format = json(), ...bounds } = readOptions(NAME, options, { format: aFormat, ...QUEUE_RULES });
   // The process's own streams lose what they hold at exit, so they are written as the console writes them.
   if (writable === process.stdout || writable === process.stderr) {
-    return sink(NAME, (frame) => {
-      const lines = toStandardStream(frame, writable === process.stdout ? 1 : 2, { format, flush: ALWAYS });
-      return { write: (event) => lines.add(event) };
-    });
+    return sink(
+      NAME,
+      (frame) => {
+        const lines = toStandardStream(frame, writable === process.stdout ? 1 : 2, { format, flush: ALWAYS });
+        return { write: (event) => lines.add(event) };
+      },
+      format,
+    );
   }
-  return sink(NAME, (frame) => streamOutlet(frame, writable, format, bounds));
+  return sink(NAME, (frame) => streamOutlet(frame, writable, format, bounds), format);
 }
 
 function streamOutlet(frame: Frame, writable: NodeJS.WritableStream, format: Format, bounds: Bounds): Outlet {

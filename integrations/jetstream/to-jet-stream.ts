@@ -70,5 +70,5 @@ export function toJetStream<T extends Acceptable = LogEvent>(
     destination: name,
     send: (parcels, attempt) => unlessAborted(publish(parcels, attempt.source), attempt.signal()),
   };
-  return sink(name, (frame) => shippingOutlet(frame, transport, given));
+  return sink(name, (frame) => shippingOutlet(frame, transport, given), given.format);
 }

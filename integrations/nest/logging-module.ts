@@ -1,32 +1,19 @@
-import {
-  type DynamicModule,
-  type FactoryProvider,
-  Inject,
-  Module,
-  type ModuleMetadata,
-  type NestInterceptor,
-} from "@nestjs/common";
-import { APP_INTERCEPTOR, HttpAdapterHost } from "@nestjs/core";
-import { tap } from "rxjs";
-import { noteError, presentContext } from "../../src/context/context.js";
+import { type DynamicModule, type FactoryProvider, Inject, Module, type ModuleMetadata } from "@nestjs/common";
+import { APP_INTERCEPTOR, ApplicationConfig, HttpAdapterHost, ModulesContainer } from "@nestjs/core";
+import type { Fastify } from "../servers/fastify-watch.js";
+import { NodeExchange } from "../servers/node-exchange.js";
+import { filterFor, interceptor, logMessagesTo, stopLoggingMessagesTo } from "./enhancers.js";
 import { LOGGER, namedLogger } from "./inject-logger.js";
 import { type LoggingOptions, NestLogging } from "./nest-logging.js";
+import { watchHandlers } from "./watch-handlers.js";
 
 export interface LoggingAsyncOptions extends Pick<ModuleMetadata, "imports">, Pick<FactoryProvider, "inject"> {
   useFactory(...injected: never[]): LoggingOptions | Promise<LoggingOptions>;
 }
 
-/** It sees the errors that an exception filter answers without logging them. */
-const errorNoter: NestInterceptor = {
-  intercept(_, next) {
-    const context = presentContext();
-    return next.handle().pipe(tap({ error: (error: unknown) => noteError(error, context) }));
-  },
-};
-
 /**
- * Gives an application Nest's own lines, an injectable logger, a line and a context for each request, and a drain at
- * shutdown. It is global, so import it once.
+ * Gives an application Nest's own lines, an injectable logger, a line and a context for each request and message, and
+ * a drain at shutdown. It is global, so import it once.
  *
  * @example imports: [LoggingModule.forRoot({ operators: [redact(), toConsole()] })]
  */
@@ -36,9 +23,15 @@ export class LoggingModule {
   constructor(
     private readonly logging: NestLogging,
     private readonly host: HttpAdapterHost,
+    private readonly config: ApplicationConfig,
+    modules: ModulesContainer,
   ) {
+    if (logging.requestLogger) {
+      logMessagesTo(this, logging.requestLogger);
+      watchHandlers(modules, interceptor, filterFor);
+    }
     // Before Nest adds its body parser, so that a request which that refuses has its line too.
-    if (host.httpAdapter?.getType() === "express") this.configure();
+    if (host.httpAdapter?.getType() === "express") this.mount();
   }
 
   static forRoot(options: LoggingOptions = {}): DynamicModule {
@@ -52,15 +45,30 @@ export class LoggingModule {
     return { ...moduleWith({ provide: NestLogging, inject, useFactory: start }), imports };
   }
 
-  /** On the adapter itself, since a route pattern would miss what lies outside a global prefix. */
   configure(): void {
-    if (this.isMounted || !this.logging.middleware) return;
-    this.isMounted = true;
-    this.host.httpAdapter.use(this.logging.middleware);
+    this.mount();
+    // For the errors that belong to no handler, such as a middleware's. Nest asks the last global filter first, and by
+    // now the application has added its own.
+    if (this.logging.middleware) this.config.addGlobalFilter(filterFor(undefined));
   }
 
   onApplicationShutdown(signal?: string): Promise<void> {
+    stopLoggingMessagesTo(this);
     return this.logging.drain(signal);
+  }
+
+  /** On the adapter itself, since a route pattern would miss what lies outside a global prefix. */
+  private mount(): void {
+    if (this.isMounted || !this.logging.middleware) return;
+    this.isMounted = true;
+    const adapter = this.host.httpAdapter;
+    adapter.use(this.logging.middleware);
+    if (adapter.getType() !== "fastify") return;
+    // Middleware gets only Node's objects, which do not have the route.
+    adapter.getInstance<Fastify>().addHook("onRequest", (request, reply, done) => {
+      for (const exchange of NodeExchange.of(reply.raw)) exchange.findRoute = () => request.routeOptions.url;
+      done();
+    });
   }
 }
 
@@ -68,13 +76,15 @@ export class LoggingModule {
 Module({})(LoggingModule);
 Inject(NestLogging)(LoggingModule, undefined, 0);
 Inject(HttpAdapterHost)(LoggingModule, undefined, 1);
+Inject(ApplicationConfig)(LoggingModule, undefined, 2);
+Inject(ModulesContainer)(LoggingModule, undefined, 3);
 
 function moduleWith(logging: FactoryProvider<NestLogging>): DynamicModule {
   const logger = { provide: LOGGER, inject: [NestLogging], useFactory: (started: NestLogging) => started.logger };
   return {
     module: LoggingModule,
     global: true,
-    providers: [logging, logger, namedLogger, { provide: APP_INTERCEPTOR, useValue: errorNoter }],
+    providers: [logging, logger, namedLogger, { provide: APP_INTERCEPTOR, useValue: interceptor }],
     exports: [logger, namedLogger],
   };
 }

@@ -24,7 +24,7 @@ export interface LoggingOptions {
   readonly operators?: readonly Operator[];
   /** `log` by default. */
   readonly logger?: Logger;
-  /** The options of `logRequests`, or `false` for no request lines and no request context. */
+  /** The options of `logRequests`, or `false` for no lines and no context for requests and messages. */
   readonly requests?: RequestLogOptions | false;
   /** How long a shutdown waits for the sinks. 5 seconds by default. */
   readonly linger?: Duration;
@@ -39,6 +39,8 @@ const nest = NestLogger as unknown as { readonly staticInstanceRef?: object; rea
 export class NestLogging {
   readonly logger: Logger;
   readonly middleware: ReturnType<typeof logRequests> | undefined;
+  /** The logger of the lines for requests and messages, unless those are off. */
+  readonly requestLogger: Logger | undefined;
   private readonly operators: readonly Operator[];
   private readonly linger: number;
 
@@ -52,7 +54,10 @@ export class NestLogging {
     const { logger = log, operators = [toConsole()], requests = {}, linger = 5000 } = given;
     checkOperators(operators);
     this.middleware = requests ? logRequests({ logger, ...requests }) : undefined;
-    [this.logger, this.operators, this.linger] = [logger, operators, linger];
+    this.requestLogger = requests ? (requests.logger ?? logger) : undefined;
+    this.logger = logger;
+    this.operators = operators;
+    this.linger = linger;
   }
 
   /** Nest logs its first line before it makes any provider, so that line starts the pipeline. */

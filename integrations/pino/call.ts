@@ -10,7 +10,7 @@ import { read } from "../../src/capture/read.js";
 export function callOf(pino: PinoLogger, heritage: Heritage, name: string, args: unknown[]): () => void {
   const value = heritage.levels.values[name]!;
   const level = nearestLevel(value);
-  const { logger, errorKey, mixin, formatters, redact, nestedKey, prefix = "", interceptor } = heritage;
+  const { logger, errorKey, mixin, formatters, redact, nestedKey, prefix = "" } = heritage;
   const { capture } = heritage.settings;
   const [detail, given, ...values] = typeof args[0] === "object" || args[0] === undefined ? args : [null, ...args];
   let entries = detail ? entriesOf(detail, errorKey, capture) : {};
@@ -26,8 +26,8 @@ export function callOf(pino: PinoLogger, heritage: Heritage, name: string, args:
     return redact ? redact(each, undefined, capture) : each;
   });
   const text = message === undefined ? undefined : prepare({ msg: message }, heritage, capture).msg;
-  const write = (final: Bindings): void => {
-    const fields = prepare(final, heritage, capture);
+  return () => {
+    const fields = prepare(entries, heritage, capture);
     const all = nestedKey && Object.keys(fields).length > 0 ? { [nestedKey]: fields } : fields;
     if (name !== level || value !== STANDARD[level]) all.customLevel = { name, value };
     // With a message of its own, even an empty one, a field is not taken for the message.
@@ -37,5 +37,4 @@ export function callOf(pino: PinoLogger, heritage: Heritage, name: string, args:
         : argumentsOf(text ?? "", shown, [all], heritage.keepsSpare);
     logger[level](...rest);
   };
-  return () => (interceptor ? interceptor(entries, write) : write(entries));
 }

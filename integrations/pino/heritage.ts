@@ -3,7 +3,7 @@ import type { Logger } from "../../src/loggers/logger.js";
 import { readValue } from "../../src/options/read-options.js";
 import { type FieldRules, prepare } from "./fields.js";
 import { type Levels, levelsOf, someLevels } from "./levels.js";
-import type { Bindings, PinoChildOptions, PinoOptions } from "./pino-types.js";
+import type { Bindings, PinoChildOptions, PinoLogger, PinoOptions } from "./pino-types.js";
 import { aRedaction } from "./redaction.js";
 
 /** What a child takes over from its parent. */
@@ -18,13 +18,17 @@ export interface Heritage extends FieldRules, Pick<PinoOptions, "mixin" | "neste
   readonly prefix: string | undefined;
   /** Whether values that no conversion takes are appended. */
   readonly keepsSpare: boolean;
-  /** Lets a framework's adapter step in, for the children that it cares about. */
-  readonly intercept?: ((bindings: Bindings) => Interceptor | undefined) | undefined;
   readonly interceptor?: Interceptor | undefined;
 }
 
-/** It is given each call's entries, and logs by calling `write` with those entries or others. */
-export type Interceptor = (entries: Bindings, write: (entries: Bindings) => void) => void;
+/** Lets a framework's adapter see what the framework does with a logger and all its children. */
+export interface Interceptor {
+  onChild(parent: PinoLogger, child: PinoLogger, bindings: Bindings): void;
+  /** Sees each call, whatever its level. Returns true if it has dealt with the call, which is then not logged. */
+  onCall(pino: PinoLogger, args: readonly unknown[]): boolean;
+  /** Runs the function that logs a call. */
+  write(pino: PinoLogger, log: () => void): void;
+}
 
 export function withBindings(heritage: Heritage, bindings: object): Heritage {
   const fields = prepare(bindings, heritage, heritage.settings.capture);

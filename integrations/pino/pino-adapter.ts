@@ -2,12 +2,13 @@ import { Capture } from "../../src/capture/capture.js";
 import { reportLoss } from "../../src/diagnostics/diagnostics.js";
 import type { DraftFields } from "../../src/events/fields.js";
 import { flush } from "../../src/lifecycle/flush.js";
+import { contextLevel } from "../../src/loggers/ambient.js";
 import type { LogMethod } from "../../src/loggers/logger.js";
 import { logOnBehalf } from "../../src/loggers/on-behalf.js";
 import { readValue } from "../../src/options/read-options.js";
 import { anObject } from "../../src/options/rule.js";
 import { callOf } from "./call.js";
-import { type Heritage, withBindings, withOptions } from "./heritage.js";
+import { type Heritage, type Interceptor, withBindings, withOptions } from "./heritage.js";
 import { type Levels, nearestLevel, valueOf } from "./levels.js";
 import { PinoBase } from "./pino-base.js";
 import type { Bindings, PinoChildOptions, PinoLogger } from "./pino-types.js";
@@ -26,6 +27,10 @@ export class PinoAdapter extends PinoBase {
     const { values } = heritage.levels;
     for (const name of Object.keys(values))
       (this as unknown as Record<string, LogMethod>)[name] = this.#method(name, values[name]!);
+  }
+
+  static interceptorOf(logger: unknown): Interceptor | undefined {
+    return logger instanceof PinoAdapter ? logger.#heritage.interceptor : undefined;
   }
 
   get levels(): Levels {
@@ -56,8 +61,8 @@ export class PinoAdapter extends PinoBase {
   }
 
   isLevelEnabled(level: string): boolean {
-    const value = this.levels.values[level] ?? NaN;
-    return value >= this.levelVal && this.#heritage.logger.isEnabled(nearestLevel(value));
+    const value = this.levels.values[level];
+    return typeof value === "number" && this.#allows(value);
   }
 
   bindings(): Bindings {
@@ -72,14 +77,12 @@ export class PinoAdapter extends PinoBase {
   child(bindings: object, options?: PinoChildOptions<string> | null): PinoLogger {
     readValue("child", "bindings", bindings, anObject());
     const own = options ? withOptions(this.#heritage, options) : this.#heritage;
-    const interceptor = own.interceptor ?? own.intercept?.(bindings as Bindings);
-    const heritage = withBindings(
-      interceptor === own.interceptor ? own : { ...own, interceptor },
-      options?.formatters?.bindings?.(bindings as Bindings) ?? bindings,
-    );
+    const heritage = withBindings(own, options?.formatters?.bindings?.(bindings as Bindings) ?? bindings);
     const threshold = options?.level ? valueOf(own.levels, options.level) : this.levelVal;
     const child = new PinoAdapter(heritage, threshold === this.levelVal ? this : threshold);
-    (child.onChild = this.onChild)(child);
+    own.interceptor?.onChild(this as unknown as PinoLogger, child as unknown as PinoLogger, bindings as Bindings);
+    child.onChild = this.onChild;
+    this.onChild(child);
     return child as unknown as PinoLogger;
   }
 
@@ -87,8 +90,14 @@ export class PinoAdapter extends PinoBase {
     flush().then(() => done?.(), done ?? (() => {}));
   }
 
+  /** A context's level replaces this adapter's, as it does the logger's. */
+  #allows(value: number): boolean {
+    return (
+      (value >= this.levelVal || contextLevel() !== undefined) && this.#heritage.logger.isEnabled(nearestLevel(value))
+    );
+  }
+
   #method(name: string, value: number): LogMethod {
-    const level = nearestLevel(value);
     const write = (...args: unknown[]): void => {
       let call: (() => void) | undefined;
       try {
@@ -96,10 +105,12 @@ export class PinoAdapter extends PinoBase {
       } catch (error) {
         reportLoss("asPino", error, 1);
       }
-      if (call) logOnBehalf(method, call);
+      if (!call) return;
+      const { interceptor } = this.#heritage;
+      logOnBehalf(method, interceptor ? () => interceptor.write(this as unknown as PinoLogger, call) : call);
     };
     const method: LogMethod = (...args) => {
-      if (value < this.levelVal || !this.#heritage.logger.isEnabled(level)) return;
+      if (this.#heritage.interceptor?.onCall(this as unknown as PinoLogger, args) || !this.#allows(value)) return;
       const hook = this.#heritage.hooks?.logMethod;
       if (hook) hook.call(this as unknown as PinoLogger, args, write, value);
       else write(...args);

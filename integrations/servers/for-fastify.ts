@@ -1,13 +1,11 @@
-import { enter, noteError, presentContext, requestContext, runIn } from "../../src/context/context.js";
-import { announceRequestEnd } from "../../src/context/request-ends.js";
 import type { Level } from "../../src/events/level.js";
 import type { Logger, LogMethod } from "../../src/loggers/logger.js";
 import { aLogger } from "../../src/loggers/node-of.js";
 import { readValue } from "../../src/options/read-options.js";
 import { log } from "../../src/root/log.js";
 import { adapt } from "../pino/as-pino.js";
-import type { Interceptor } from "../pino/heritage.js";
 import type { Bindings } from "../pino/pino-types.js";
+import { FastifyWatch } from "./fastify-watch.js";
 
 type Serializers = Readonly<Record<string, (value: never) => unknown>>;
 
@@ -25,26 +23,12 @@ const serializers = {
 
 /**
  * A logger that Fastify takes as its own: `asPino` at every level, and a context for each request. Fastify's closing
- * line gets all that `addContext` has gathered, and the error of a 500.
+ * line gets its level from the status, the route, all that `addContext` has gathered, and the request's error.
  *
  * @example Fastify({ loggerInstance: forFastify(log.child("http")) })
  */
 export function forFastify(logger: Logger = log): FastifyLogger {
   readValue("forFastify", "logger", logger, aLogger);
-  return adapt(logger, { level: "trace" }, { serializers, keepsSpare: true, intercept }) as FastifyLogger;
-}
-
-/** Fastify makes a child with `reqId` as a request begins, and that is all that it tells a logger of it. */
-function intercept(bindings: Bindings): Interceptor | undefined {
-  if (!("reqId" in bindings)) return undefined;
-  const context = requestContext({ reqId: bindings.reqId });
-  enter(context);
-  return (entries, write) => {
-    const status = (entries.res as { statusCode?: number } | undefined)?.statusCode;
-    if (status !== undefined && entries.err !== undefined) noteError(entries.err, context);
-    if (!("responseTime" in entries)) return presentContext() ? write(entries) : runIn(context, () => write(entries));
-    const { error } = context.request!;
-    runIn(context, () => write(status! >= 500 && error !== undefined ? { err: error, ...entries } : entries));
-    announceRequestEnd(bindings.reqId as string | number);
-  };
+  const interceptor = new FastifyWatch();
+  return adapt(logger, { level: "trace" }, { serializers, keepsSpare: true, interceptor }) as FastifyLogger;
 }

@@ -1,11 +1,13 @@
 import { isError } from "../../src/capture/kinds.js";
-import { noteError } from "../../src/context/context.js";
+import { reportFailure } from "../../src/diagnostics/diagnostics.js";
 import type { Level } from "../../src/events/level.js";
+import { contextLevel } from "../../src/loggers/ambient.js";
 import { log } from "../../src/root/log.js";
 import type { Logger, LogMethod } from "../../src/loggers/logger.js";
 import { aLogger } from "../../src/loggers/node-of.js";
 import { literal } from "../../src/messages/literal.js";
-import { readValue } from "../../src/options/read-options.js";
+import { readValue, show } from "../../src/options/read-options.js";
+import { presentRequest } from "./request-life.js";
 
 /** Nest's `LoggerService`. */
 export type NestLogger = Record<NestLevel, LogMethod> & { setLogLevels?(levels: readonly NestLevel[]): void };
@@ -20,6 +22,11 @@ const NEST_LEVELS = {
   error: "error",
   fatal: "fatal",
 } satisfies Record<string, Level>;
+
+const NAMES = /* @__PURE__ */ Object.keys(NEST_LEVELS) as NestLevel[];
+
+/** The contexts under which Nest itself logs the error that a request or a message has failed with. */
+const FAILURE_CONTEXTS = ["ExceptionsHandler", "RpcExceptionsHandler", "WsExceptionsHandler", "StreamableFile"];
 
 const STACK = /\n\s+at .+/;
 
@@ -49,25 +56,56 @@ export function forNest(logger: Logger = log): NestLogger {
       // As in `error(error, error.stack)`.
       return [message, ...rest].some((other) => isError(other) && other.stack === each) ? [] : [errorOf(each)];
     });
+    const args = typeof message === "string" ? literal(message, ...details) : [message, ...details];
     const error = level === "error" && [message, ...details].find(isError);
-    if (error) noteError(error);
-    target[level](...(typeof message === "string" ? literal(message, ...details) : [message, ...details]));
+    const request = error && presentRequest();
+    if (!request) return target[level](...args);
+    if (FAILURE_CONTEXTS.includes(last as string)) {
+      // Nest 10 passes only the text of the stack, which stands for the error that the request already has.
+      const isKnown = Object(request.error).stack === error.stack;
+      return request.failAndLogOnce(isKnown ? request.error : error, () => target[level](...args));
+    }
+    request.loggedError = error;
+    target[level](...args);
   }
 
-  const names = Object.keys(NEST_LEVELS) as NestLevel[];
-  let enabled = names;
-  const methods = names.map((name) => {
-    const method: LogMethod = (...args) => void (enabled.includes(name) && write(NEST_LEVELS[name], args));
+  let enabled: readonly NestLevel[] | undefined;
+  const methods = NAMES.map((name) => {
+    const method: LogMethod = (...args) => {
+      // Read at the first call, as Nest does, because a `.env` file is often loaded after the imports.
+      enabled ??= enabledBy(levelsOfEnvironment());
+      if (enabled.includes(name) || contextLevel() !== undefined) write(NEST_LEVELS[name], args);
+    };
     return [name, method];
   });
   return {
     ...(Object.fromEntries(methods) as Record<NestLevel, LogMethod>),
-    // As in Nest's own logger: those that are listed, and all above the highest of them.
     setLogLevels(levels) {
-      const highest = names.findLastIndex((name) => levels.includes(name));
-      enabled = names.filter((name, rank) => levels.includes(name) || (highest >= 0 && rank > highest));
+      enabled = enabledBy(levels);
     },
   };
+}
+
+/** As in Nest's own logger: the levels that are listed, and all above the highest of them. */
+function enabledBy(levels: readonly NestLevel[]): NestLevel[] {
+  const highest = NAMES.findLastIndex((name) => levels.includes(name));
+  return NAMES.filter((name, rank) => levels.includes(name) || (highest >= 0 && rank > highest));
+}
+
+/** `NEST_LOG_LEVEL` is a level, a list such as `warn,error`, or a threshold such as `>=warn` or `>debug`. */
+function levelsOfEnvironment(): NestLevel[] {
+  const value = globalThis.process?.env?.NEST_LOG_LEVEL?.replaceAll(" ", "").toLowerCase();
+  if (!value) return NAMES;
+  const [, comparison, list] = /^(>=?)?(.*)$/s.exec(value)!;
+  const levels = (comparison ? [list] : list!.split(",")) as NestLevel[];
+  if (levels.every((level) => NAMES.includes(level)))
+    return comparison === ">" ? NAMES.slice(NAMES.indexOf(levels[0]!) + 1) : levels;
+  const allowed = `one of ${NAMES.join(", ")}, a list of them, or a threshold such as ">=warn"`;
+  reportFailure(
+    "forNest",
+    new TypeError(`NEST_LOG_LEVEL must be ${allowed}, but is ${show(value)}. Every level is on`),
+  );
+  return NAMES;
 }
 
 function errorOf(stack: string): Error {

@@ -3,9 +3,10 @@ import { reportFailure } from "../../src/diagnostics/diagnostics.js";
 import { flush } from "../../src/lifecycle/flush.js";
 import { readValue } from "../../src/options/read-options.js";
 import { aFunction } from "../../src/options/rule.js";
-import { RequestLog, type RequestOptions } from "./request-log.js";
+import { isAbortError } from "./request-errors.js";
+import { type Exchange, RequestLog, type RequestOptions } from "./request-log.js";
 
-export type FetchLogOptions = RequestOptions<Request>;
+export type FetchLogOptions = RequestOptions<Request, Response | undefined>;
 
 interface Waiter {
   waitUntil(work: Promise<unknown>): void;
@@ -32,26 +33,49 @@ export function logFetch<
 
   return async function (this: unknown, ...args) {
     const [request] = args;
-    const givenId = idHeader && request.headers.get(idHeader);
-    const { requestId, context, close } = requests.open(
-      request,
-      request.method,
-      new URL(request.url).pathname,
-      givenId,
-    );
+    const exchange = new FetchExchange(request);
+    const path = new URL(request.url).pathname;
+    const life = requests.start(exchange, request.method, path, idHeader && request.headers.get(idHeader));
+    const leave = (): void => life.end({ cutBy: "client" });
+    if (request.signal?.aborted) leave();
+    request.signal?.addEventListener("abort", leave);
     try {
-      const response = await runIn(context, async () => handler.apply(this, args));
+      const response = await runIn(life.context, async () => handler.apply(this, args));
       // Next's middleware returns nothing to let a request through, and so does Bun after an upgrade.
-      close(response?.status ?? 200, { aborted: request.signal?.aborted });
-      return response && idHeader ? (withHeader(response, idHeader, requestId) as Result) : response;
-    } catch (error) {
-      close(statusOf(error), { aborted: request.signal?.aborted, error });
-      throw error;
+      exchange.answer(response?.status ?? 200, response ?? undefined);
+      return response && idHeader ? (withHeader(response, idHeader, life.id) as Result) : response;
+    } catch (thrown) {
+      const status = statusOf(thrown);
+      if (status >= 400 && !(thrown instanceof Response)) life.fail(thrown);
+      exchange.answer(status, thrown instanceof Response ? thrown : undefined);
+      throw thrown;
     } finally {
+      request.signal?.removeEventListener("abort", leave);
+      life.end();
       const waiter = (args as unknown[]).findLast((arg): arg is Waiter => typeof Object(arg).waitUntil === "function");
       waiter?.waitUntil(flush().catch((error: unknown) => reportFailure(OWNER, error)));
     }
   };
+}
+
+/** The answer to a `Request` is whole as soon as the handler has returned it. */
+class FetchExchange implements Exchange<Request, Response | undefined> {
+  response: Response | undefined = undefined;
+  status: number | undefined = undefined;
+  isComplete = false;
+
+  constructor(readonly request: Request) {}
+
+  answer(status: number, response: Response | undefined): void {
+    this.status = status;
+    this.response = response;
+    this.isComplete = true;
+  }
+
+  isEffectOfLeaving(error: unknown): boolean {
+    const { signal } = this.request;
+    return signal?.aborted && (error === signal.reason || isAbortError(error));
+  }
 }
 
 /** Frameworks answer by throwing too: a Response, or Next's `redirect()` and `notFound()`, whose digest has the status. */

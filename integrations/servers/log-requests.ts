@@ -1,60 +1,61 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { noteError, runIn } from "../../src/context/context.js";
-import { builtin } from "../../src/runtime/builtin.js";
+import { runIn } from "../../src/context/context.js";
+import type { Logger } from "../../src/loggers/logger.js";
 import { isPromiseLike } from "../../src/runtime/async-result.js";
 import { watchExpressErrors } from "./express-errors.js";
+import { type ExpressRequest, watchExpressRoute } from "./express-route.js";
+import { NodeExchange } from "./node-exchange.js";
 import { RequestLog, type RequestOptions } from "./request-log.js";
 
-export type RequestLogOptions = RequestOptions<IncomingMessage>;
+export type RequestLogOptions = RequestOptions<IncomingMessage, ServerResponse>;
 
-/** What Express, pino-http and Koa's recipe put on Node's objects. */
-type Request = IncomingMessage & { originalUrl?: string; app?: object; log?: unknown };
-type Response = ServerResponse & { err?: unknown };
+declare global {
+  // eslint-disable-next-line @typescript-eslint/no-namespace -- Express's types are extended only through this namespace
+  namespace Express {
+    interface Request {
+      /** The request's logger, which `logRequests` sets. Beside pino-http, it has the type that pino-http declares. */
+      log: IncomingMessage extends { log: infer Declared } ? Declared : Logger;
+    }
+  }
+}
 
-const loggers = /* @__PURE__ */ new WeakMap<object, object>();
+/** What Express and pino-http put on Node's request. */
+type Request = IncomingMessage & ExpressRequest & { originalUrl?: string; app?: object; log?: unknown };
 
 /**
- * Middleware for Express or `node:http`. It logs each request when it ends or is aborted, with all that `addContext`
- * has gathered and the error of a 500. It gives `requestId` to all that is logged for it, and sets `request.log`.
+ * Middleware for Express or `node:http`. It logs one line when a request ends, with all that `addContext` has gathered
+ * and the request's error. It gives `requestId` to all that is logged for the request, and sets `request.log`.
  *
- * @example app.use(logRequests())
+ * @example app.use(logRequests({ skip: (request, path) => path === "/healthz" }))
  */
 export function logRequests(
   options: RequestLogOptions = {},
 ): (request: IncomingMessage, response: ServerResponse, next?: () => unknown) => void {
   const requests = new RequestLog("logRequests", options);
   const { idHeader, logger } = requests;
+  const idKey = idHeader && idHeader.toLowerCase();
 
-  return (request: Request, response: Response, next) => {
-    // As when an app and one of its routers both have it.
-    if (loggers.get(request) === logger) return next?.();
-    loggers.set(request, logger);
+  return (request: Request, response, next) => {
+    // As when an app and one of its routers both have this middleware.
+    if (NodeExchange.of(response).some((each) => each.logger === logger)) return next?.();
+    const exchange = new NodeExchange(request, response, logger);
     // Express rewrites `url` as it routes.
-    const path = (request.originalUrl ?? request.url ?? "").split("?", 1)[0];
-    const givenId = idHeader && request.headers[idHeader.toLowerCase()];
-    const { requestId, context, close } = requests.open(request, request.method, path, givenId);
-    if (idHeader && !response.headersSent) response.setHeader(idHeader, requestId);
-    request.log ??= logger.with({ requestId });
-    if (request.app) watchExpressErrors(request.app);
+    const path = (request.originalUrl ?? request.url ?? "").split("?", 1)[0]!;
+    const life = requests.start(exchange, request.method, path, idKey && request.headers[idKey]);
+    if (idHeader && !response.headersSent) response.setHeader(idHeader, life.id);
+    request.log ??= logger.with({ requestId: life.id });
+    if (request.app) {
+      watchExpressErrors(request.app);
+      exchange.findRoute = watchExpressRoute(request);
+    }
 
-    let finished = false;
-    response.once("finish", () => (finished = true));
-    const onClose = (): void =>
-      close(finished || response.headersSent ? response.statusCode : undefined, {
-        aborted: !finished,
-        error: response.err,
-      });
     function fail(error: unknown): never {
-      noteError(error, context);
+      life.fail(error);
       throw error;
     }
 
-    return runIn(context, () => {
-      // A request's events come from its connection, which is outside the context and may serve other requests.
-      const { AsyncResource } = builtin("async_hooks")!;
-      request.emit = AsyncResource.bind(request.emit.bind(request));
-      response.emit = AsyncResource.bind(response.emit.bind(response));
-      response.once("close", onClose);
+    return runIn(life.context, () => {
+      exchange.watch(life, () => life.end(exchange.ending));
       try {
         const result = next?.();
         return isPromiseLike(result) ? result.then(undefined, fail) : undefined;

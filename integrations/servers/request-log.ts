@@ -1,82 +1,159 @@
-import { type Context, requestContext, runIn } from "../../src/context/context.js";
-import { announceRequestEnd } from "../../src/context/request-ends.js";
-import { reportFailure } from "../../src/diagnostics/diagnostics.js";
-import { aLevel, type LevelName, LEVELS } from "../../src/events/level.js";
+import { FaultReporter } from "../../src/diagnostics/fault-reporter.js";
+import { aLevel, type Level, type LevelName, LEVELS } from "../../src/events/level.js";
 import type { Logger } from "../../src/loggers/logger.js";
 import { aLogger } from "../../src/loggers/node-of.js";
 import { readOptions, readValue } from "../../src/options/read-options.js";
-import { accepting, aFunction } from "../../src/options/rule.js";
+import { accepting, aFunction, anObject, anyValue, type Rule } from "../../src/options/rule.js";
 import { log } from "../../src/root/log.js";
+import { isPromiseLike } from "../../src/runtime/async-result.js";
+import { type Answer, type Outcome, RequestLife, type RequestLine } from "./request-life.js";
 
-export interface RequestOptions<Request> {
+/** What `level` is told about a request, beside its status. */
+export interface RequestDetails {
+  /** The path that the client asked for, without the query. A mounted router does not change it. */
+  readonly path: string;
+  readonly ms: number;
+  /** Whether the client left before it had the whole answer. */
+  readonly aborted: boolean;
+  /** The last error that the request met, if any. */
+  readonly error: unknown;
+}
+
+export interface RequestOptions<Request, Response> {
   /** `log` by default. */
   readonly logger?: Logger;
   /** The header that brings a request's id in and takes it back out, or `false` for none. `"x-request-id"` by default. */
   readonly idHeader?: string | false;
-  /** The level of a finished request, or `"off"`. By default error from 500, warn from 400, and info below. */
-  level?(status: number, request: Request): LevelName;
+  /** Gives a request's id. With `undefined`, it is the header's, or else a new UUID. */
+  id?(request: Request): string | number | null | undefined;
+  /** Whether a request is to have no line, unless it fails with an error. It still has a context. */
+  skip?(request: Request, path: string): unknown;
+  /** Gives more fields for the closing line. It is called when the request ends. */
+  fields?(request: Request, response: Response): object | null | undefined;
+  /**
+   * Gives the level of the closing line, `"off"` for no line, or `undefined` for the default: error from 500, and warn
+   * from 400 or if the client left. `status` is 499 if the client left before one was sent, and 500 if the server broke
+   * off the answer.
+   */
+  level?(status: number, request: Request, details: RequestDetails): LevelName | undefined;
 }
 
-/** One request that is being served. */
-export interface Served {
-  readonly requestId: string;
-  readonly context: Context;
-  /** Logs its closing line. With `aborted`, the client did not get the whole answer. */
-  close(status: number | undefined, outcome?: { readonly aborted?: boolean; readonly error?: unknown }): void;
+/** An answer, as an adapter knows it when the request ends. */
+export interface Exchange<Request, Response> extends Answer {
+  readonly request: Request;
+  readonly response: Response;
+  /** The pattern that matched the path, where the framework knows it. */
+  readonly route?: string | undefined;
 }
 
 /** An incoming id is untrusted text. Unless it looks like an id, the request gets a new one. */
 const PLAUSIBLE_ID = /^[\w.:@=+/-]{1,128}$/;
 
-const byStatus = (status: number): LevelName => (status >= 500 ? "error" : status >= 400 ? "warn" : "info");
+const anId: Rule<string> = {
+  allowed: "a number, or up to 256 characters that a header can take",
+  read: (value) => (/^(?:string|number)$/.test(typeof value) ? /^[ -~]{1,256}$/.exec(String(value))?.[0] : undefined),
+};
 
 const aHeader = /* @__PURE__ */ accepting<string | false>(
   "a header's name, or false",
   (value) => value === false || (typeof value === "string" && /^[\w-]+$/.test(value)),
 );
 
-/** What the server adapters share: the options, a request's id and context, and its one closing line. */
-export class RequestLog<Request> {
+const RESULT_RULES = { id: anId, skip: anyValue, fields: /* @__PURE__ */ anObject(), level: aLevel };
+
+type Callback = keyof typeof RESULT_RULES;
+type Result<Name extends Callback> = ReturnType<(typeof RESULT_RULES)[Name]["read"]>;
+
+/** The options that `logRequests` and `logFetch` share. */
+export class RequestLog<Request, Response> {
   readonly logger: Logger;
   readonly idHeader: string | false;
-  private readonly level: NonNullable<RequestOptions<Request>["level"]>;
+  private readonly callbacks: Partial<Record<Callback, (...args: unknown[]) => unknown>>;
+  private readonly faults: FaultReporter;
 
   constructor(
     private readonly owner: string,
-    options: RequestOptions<Request>,
+    options: RequestOptions<Request, Response>,
   ) {
-    const given = readOptions(owner, options, {
+    const aCallback = aFunction<(...args: unknown[]) => unknown>();
+    const { logger, idHeader, ...callbacks } = readOptions(owner, options, {
       logger: aLogger,
       idHeader: aHeader,
-      level: aFunction<typeof this.level>(),
+      id: aCallback,
+      skip: aCallback,
+      fields: aCallback,
+      level: aCallback,
     });
-    this.logger = given.logger ?? log;
-    this.idHeader = given.idHeader ?? "x-request-id";
-    this.level = given.level ?? byStatus;
+    this.logger = logger ?? log;
+    this.idHeader = idHeader ?? "x-request-id";
+    this.callbacks = callbacks;
+    this.faults = new FaultReporter(owner);
   }
 
   /** `path` is without the query, which often holds secrets. */
-  open(request: Request, method: string | undefined, path: string | undefined, givenId: unknown): Served {
-    const started = performance.now();
-    const requestId = typeof givenId === "string" && PLAUSIBLE_ID.test(givenId) ? givenId : crypto.randomUUID();
-    const context = requestContext({ requestId });
-    const close: Served["close"] = (status, { aborted, error = context.request!.error } = {}) => {
-      const fields = { method, path, status, ms: Math.round((performance.now() - started) * 1000) / 1000 };
-      const failure = error !== undefined && (aborted || status! >= 500) ? { err: error } : {};
-      const level = aborted ? "warn" : LEVELS[this.rankOf(status!, request)];
-      const [message, more] = aborted ? ["request aborted", { aborted }] : ["request completed", {}];
-      if (level) runIn(context, () => this.logger[level](message, { ...fields, ...more, ...failure }));
-      announceRequestEnd(requestId);
-    };
-    return { requestId, context, close };
+  start(
+    exchange: Exchange<Request, Response>,
+    method: string | undefined,
+    path: string,
+    givenId: unknown,
+  ): LoggedRequest {
+    const headerId = typeof givenId === "string" && PLAUSIBLE_ID.test(givenId) ? givenId : undefined;
+    const id = this.ask("id", exchange.request) ?? headerId ?? crypto.randomUUID();
+    return new LoggedRequest(this, exchange, id, method, path);
   }
 
-  private rankOf(status: number, request: Request): number {
-    try {
-      return readValue(this.owner, "the result of level", this.level(status, request), aLevel);
-    } catch (error) {
-      reportFailure(this.owner, error);
-      return aLevel.read(byStatus(status))!;
-    }
+  /** Calls one of the user's options. If that fails, the failure is reported and the default applies. */
+  ask<Name extends Callback>(name: Name, ...args: unknown[]): Result<Name> | undefined {
+    const callback = this.callbacks[name];
+    if (!callback) return undefined;
+    return this.faults.attempt(() => {
+      const result = callback(...args);
+      if (isPromiseLike(result)) {
+        result.then(undefined, () => {});
+        throw new TypeError(`${this.owner}: ${name} must answer at once, and not be async`);
+      }
+      // `request.user && { userId }` may be any falsy value.
+      if (!result && result !== 0) return undefined;
+      return readValue<unknown>(this.owner, `the result of ${name}`, result, RESULT_RULES[name]) as Result<Name>;
+    });
+  }
+}
+
+/** A request whose lines have `method`, `path`, `status` and `ms`. */
+export class LoggedRequest extends RequestLife {
+  declare readonly id: string;
+  private readonly isSkipped: boolean;
+
+  constructor(
+    private readonly options: RequestLog<unknown, unknown>,
+    private readonly exchange: Exchange<unknown, unknown>,
+    requestId: string,
+    private readonly method: string | undefined,
+    private readonly path: string,
+  ) {
+    super(requestId, { requestId }, exchange);
+    this.isSkipped = Boolean(options.ask("skip", exchange.request, path));
+  }
+
+  protected writeClosingLine(line: RequestLine, { status, cutBy, ms, error }: Outcome): boolean {
+    const { options, exchange, method, path } = this;
+    if (this.isSkipped && line.fields.err === undefined) return false;
+    const rank = options.ask("level", status, exchange.request, { path, ms, aborted: cutBy === "client", error });
+    const level: Level | undefined = rank === undefined ? line.level : LEVELS[rank];
+    if (!level || !options.logger.isEnabled(level)) return false;
+
+    const fields: Record<string, unknown> = { method, path };
+    this.addRoute(fields, exchange.route);
+    if (cutBy === "server" || exchange.status !== undefined) fields.status = status;
+    fields.ms = ms;
+    const chosen = options.ask("fields", exchange.request, exchange.response);
+    // `log` copies each object in turn, whatever its getters do. The line's own fields come last, and so they win.
+    if (!this.added && !chosen) options.logger[level](line.message, Object.assign(fields, line.fields));
+    else options.logger[level](this.added ?? {}, chosen, line.message, Object.assign(fields, line.fields));
+    return true;
+  }
+
+  protected writeLateLine({ level, message, fields }: RequestLine): void {
+    this.options.logger[level](message, { ...this.added, method: this.method, path: this.path, ...fields });
   }
 }

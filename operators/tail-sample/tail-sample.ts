@@ -37,7 +37,7 @@ export const TAIL_SAMPLE_RULES = {
 };
 
 /** The messages with which `logRequests`, `logFetch` and Fastify close a request. */
-const CLOSING_MESSAGES = ["request completed", "request aborted", "request errored"];
+const CLOSING_MESSAGES = ["request completed", "request aborted", "request failed", "request errored"];
 
 /** A key takes far less memory than a group, so this many times more of them are remembered. */
 const KEYS_FOR_EACH_GROUP = 10;
@@ -47,7 +47,7 @@ const LONGEST_TIMER = 3_600_000;
 
 const requestIdOf = ({ fields }: LogEvent): unknown => fields.requestId ?? fields.reqId;
 const isClosingLine = ({ message }: LogEvent): boolean => CLOSING_MESSAGES.includes(message);
-/** Fastify's closing line is at info, whatever the status. */
+/** Fastify's closing line through `asPino` is at info, whatever the status. */
 const isFailedReply = ({ fields }: LogEvent): boolean => Object(fields.res).statusCode >= 500;
 const hasWarning = (events: readonly LogEvent[]): boolean =>
   events.some((event) => isAtLeast(event, "warn") || isFailedReply(event));

@@ -1,5 +1,4 @@
-import fs from "node:fs";
-import { isSameFile } from "../../src/archives/descriptors.js";
+import { isSameFile, statOfAnyDescriptor } from "../../src/archives/descriptors.js";
 import { ifAllowed } from "../../src/runtime/if-allowed.js";
 
 /** 1 is stdout and 2 is stderr. */
@@ -40,5 +39,5 @@ export class SharedPipe {
 }
 
 function isSamePlace(first: Descriptor, second: Descriptor): boolean {
-  return ifAllowed(() => isSameFile(fs.fstatSync(first), fs.fstatSync(second))) ?? false;
+  return ifAllowed(() => isSameFile(statOfAnyDescriptor(first), statOfAnyDescriptor(second))) ?? false;
 }

@@ -9,6 +9,7 @@ import { sink } from "../sink.js";
 
 export interface ConsoleOptions extends DevtoolsOptions {
   /** These are taken so that code can be shared with Node, and have no effect here. */
+  readonly output?: unknown;
   readonly stderr?: unknown;
   readonly flush?: unknown;
   readonly overflow?: unknown;
@@ -22,14 +23,12 @@ export interface ConsoleOptions extends DevtoolsOptions {
  * @example log$.pipe(toConsole())
  */
 export function toConsole<T extends Acceptable = LogEvent>(options: ConsoleOptions = {}): MonoTypeOperatorFunction<T> {
-  const colors = optionsOf(
-    "colors",
-    byLevel(() => aString),
-  );
+  const colors = optionsOf("colors", { ...byLevel(() => aString), default: aString });
   const settings = readOptions("toConsole", options, {
     format: aFunction<Format>(),
     color: aBoolean,
     colors,
+    output: anyValue,
     stderr: anyValue,
     flush: anyValue,
     overflow: anyValue,

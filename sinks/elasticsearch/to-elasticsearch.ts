@@ -78,5 +78,5 @@ export function toElasticsearch<T extends Acceptable = LogEvent>(
       return bulkReceipt(await post(endpoint, lines.join(""), parcels.length, attempt), parcels);
     },
   };
-  return sink(labelOf(OWNER, target), (frame) => shippingOutlet(frame, transport, given));
+  return sink(labelOf(OWNER, target), (frame) => shippingOutlet(frame, transport, given), given.format);
 }

@@ -2,7 +2,7 @@ import { resolve, sep } from "node:path";
 import { aFormat, type Format } from "../../src/formats/format.js";
 import { json } from "../../src/formats/json.js";
 import { aSizeWithin, type Size } from "../../src/options/quantities.js";
-import { optionsOf, type Read } from "../../src/options/read-options.js";
+import { optionsOf, type Read, show } from "../../src/options/read-options.js";
 import { aBoolean, aFunction, anInteger, aString, either, oneOf, type Rule } from "../../src/options/rule.js";
 import { builtin } from "../../src/runtime/builtin.js";
 import { aFlushPolicy, AUTO, type FlushPolicy } from "../bytes/flush-policy.js";
@@ -67,13 +67,27 @@ export const aPath: Rule<string> = {
   },
 };
 
-/** A relative path is settled once, when the sink is built, so that a later change of folder moves no log. `~` is the home folder. */
-export function settlePath(owner: string, path: string, folder = ""): string {
-  try {
-    return resolve(
-      folder,
-      path.replace(/^(?:~|\$HOME|\$\{HOME\})(?:[/\\]|$)/, () => builtin("os")!.homedir() + sep),
+/** A first folder that a shell would have filled in. Nobody means a folder of that name. */
+export const SHELL_VARIABLE = /^(\$(?!HOME\b)[A-Za-z_]\w*|%[A-Z_]{3,}%)([/\\]|$)/;
+
+/** Fills in a leading `~` or `${NAME}`, as a config file does. */
+function expandStart(owner: string, path: string): string {
+  if (SHELL_VARIABLE.test(path))
+    throw new TypeError(
+      `${owner}: ${show(path)} starts with a variable that is not filled in. Write \${NAME}, or "./" before it`,
     );
+  const [start, name] = /^(?:~|\$HOME|\$\{(\w+)\})(?:[/\\]|$)/.exec(path) ?? [];
+  if (start === undefined) return path;
+  const folder = name === undefined || name === "HOME" ? builtin("os")!.homedir() : process.env[name];
+  if (!folder) throw new TypeError(`${owner}: ${show(path)} starts with the variable ${name}, which is not set`);
+  return start === path ? folder : folder + sep + path.slice(start.length);
+}
+
+/** A relative path is settled once, when the sink is built, so that a later change of folder moves no log. */
+export function settlePath(owner: string, path: string, folder = ""): string {
+  const expanded = expandStart(owner, path);
+  try {
+    return resolve(folder, expanded);
   } catch (error) {
     throw new Error(`${owner}: ${JSON.stringify(path)} is relative, and the working folder is gone`, { cause: error });
   }

@@ -1,5 +1,11 @@
 import fs from "node:fs";
-import { closingOnError, isSameFile, readRange, statIfPresent } from "../../src/archives/descriptors.js";
+import {
+  closingOnError,
+  isSameFile,
+  readRange,
+  statIfPresent,
+  statOfAnyDescriptor,
+} from "../../src/archives/descriptors.js";
 import { emptyOnRequest } from "./custody.js";
 import { behindLinks, type OpenOptions, openToAppend, ownDescriptorAt } from "./open-to-append.js";
 
@@ -34,8 +40,8 @@ export class OpenFile {
     const descriptor = (this.descriptor = own ?? openToAppend(target, options));
     this.borrowed = own !== undefined;
     this.identity = this.borrowed
-      ? fs.fstatSync(descriptor)
-      : closingOnError(descriptor, () => fs.fstatSync(descriptor));
+      ? statOfAnyDescriptor(descriptor)
+      : closingOnError(descriptor, () => statOfAnyDescriptor(descriptor));
     this.regular = !this.borrowed && this.identity.isFile();
     if (this.regular) closingOnError(descriptor, () => (truncate ? emptyOnRequest(path) : this.observe(this.identity)));
   }

@@ -78,22 +78,26 @@ export function toFilePerEvent<T extends Acceptable = LogEvent>(
     }
   }
 
-  return sink(name, (frame) => {
-    const faults = new FaultReporter(name);
-    const ages = new AgeWatch(frame, maxAge, (now) => faults.attempt(() => removeBefore(now - maxAge!)));
-    return {
-      write(event) {
-        const time = isTime(event?.time) ? event.time : Date.now();
-        const text = `${format(event)}\n`;
-        ages.sawEventAt(time);
-        try {
-          create(time, text);
-          faults.succeeded();
-        } catch (error) {
-          faults.failed(error, 1);
-        }
-      },
-      close: () => ages.stop(),
-    };
-  });
+  return sink(
+    name,
+    (frame) => {
+      const faults = new FaultReporter(name);
+      const ages = new AgeWatch(frame, maxAge, (now) => faults.attempt(() => removeBefore(now - maxAge!)));
+      return {
+        write(event) {
+          const time = isTime(event?.time) ? event.time : Date.now();
+          const text = `${format(event)}\n`;
+          ages.sawEventAt(time);
+          try {
+            create(time, text);
+            faults.succeeded();
+          } catch (error) {
+            faults.failed(error, 1);
+          }
+        },
+        close: () => ages.stop(),
+      };
+    },
+    format,
+  );
 }

@@ -27,5 +27,5 @@ export function toFile<T extends Acceptable = LogEvent>(
   if (typeof given === "number" && settings.append === false)
     throw new TypeError("toFile: append must be left out for a descriptor. Open the file as you want it");
   const absolute = typeof given === "number" ? `/dev/fd/${given}` : settlePath("toFile", given);
-  return sink(`toFile(${given})`, (frame) => fileOutlet(frame, absolute, settings));
+  return sink(`toFile(${given})`, (frame) => fileOutlet(frame, absolute, settings), settings.format);
 }

@@ -74,7 +74,7 @@ export function toHttp<T extends Acceptable = LogEvent>(
       await post(endpoint, typeof content === "string" ? wellFormedJson(content) : content, parcels.length, attempt);
     },
   };
-  return sink(labelOf(OWNER, target), (frame) => shippingOutlet(frame, transport, settings));
+  return sink(labelOf(OWNER, target), (frame) => shippingOutlet(frame, transport, settings), format);
 }
 
 function build(body: BuildBody, parcels: readonly Parcel[]): Body {

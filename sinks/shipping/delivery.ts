@@ -1,3 +1,4 @@
+import { untraced } from "../../src/runtime/detached.js";
 import { afterRealDelay } from "../../src/runtime/real-timers.js";
 import type { Courier } from "./courier.js";
 import { TransientError, Unsendable } from "./setbacks.js";
@@ -74,7 +75,7 @@ export class Delivery implements Attempt {
     this.controller = undefined;
     let result: ReturnType<typeof transport.send>;
     try {
-      result = transport.send(parcels, this);
+      result = untraced(() => transport.send(parcels, this));
     } catch (error) {
       return this.recover(parcels, error);
     }

@@ -24,7 +24,10 @@ export function toSyslog<T extends Acceptable = LogEvent>(options: SyslogOptions
   const kind = path !== undefined ? "local" : settings.framing === "newline" ? "syslogline" : "syslog";
   const open = (): Channel =>
     path !== undefined ? localChannel(settings) : (protocol === "udp" ? udpChannel : streamChannel)(name, settings);
-  return sink(name, (frame) =>
-    shippingOutlet(frame, { ...detached(open), format, kind, overhead: FRAMING_SIZE, destination: name }, settings),
+  return sink(
+    name,
+    (frame) =>
+      shippingOutlet(frame, { ...detached(open), format, kind, overhead: FRAMING_SIZE, destination: name }, settings),
+    settings.format,
   );
 }

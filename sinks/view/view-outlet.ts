@@ -7,7 +7,7 @@ import { json } from "../../src/formats/json.js";
 import type { Frame, Work } from "../../src/lifecycle/frame.js";
 import { subscriberSite, type SubscriberStacks } from "../../src/loggers/subscriber-site.js";
 import { runId, tapRun } from "../../src/loggers/tap-run.js";
-import { detached } from "../../src/runtime/detached.js";
+import { detached, untraced } from "../../src/runtime/detached.js";
 import { afterRealDelay } from "../../src/runtime/real-timers.js";
 import type { Outlet } from "../sink.js";
 import { type Header, type Link, MAX_BODY_BYTES, type Reply } from "./protocol.js";
@@ -137,8 +137,7 @@ export class ViewOutlet implements Outlet {
     const ttl = globalThis.document?.hidden ? HIDDEN_TTL : TTL;
     const body = this.bodyOf(this.unconfirmed, { sites, ttl });
     void detached(() =>
-      this.link
-        .post(body)
+      untraced(() => this.link.post(body))
         .catch(() => undefined)
         .then((reply) => this.onReply(reply)),
     );

@@ -11,6 +11,16 @@ export function closingOnError<T>(descriptor: number, task: () => T): T {
   }
 }
 
+/**
+ * `fstat` for a descriptor that may be a pipe or a socket. Node's `realpathSync` reads the result of the last `stat`,
+ * whoever made it, and resolves no symbolic link after one of those. Modules that pnpm has linked would then fail to load.
+ */
+export function statOfAnyDescriptor(descriptor: number): fs.Stats {
+  const stats = fs.fstatSync(descriptor);
+  if (stats.isFIFO() || stats.isSocket()) ifAllowed(() => fs.statSync(process.execPath));
+  return stats;
+}
+
 export function isSameFile(a: fs.Stats | undefined, b: fs.Stats): boolean {
   return a?.ino === b.ino && a.dev === b.dev;
 }

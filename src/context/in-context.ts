@@ -1,20 +1,21 @@
 import { type MonoTypeOperatorFunction, Observable, Subscriber } from "rxjs";
 import { operatorOf, upstreamOf } from "../runtime/rxjs-internals.js";
-import { type Context, innerContext, runIn } from "./context.js";
+import { type Context, type ContextOptions, innerContext, readContextOptions, runIn } from "./context.js";
 
 /**
  * Subscribes to its source in a context, and has the operators before and after it do their work in that context,
- * whoever emits. It lies inside the context of whoever subscribes.
+ * whoever emits. Unless it is `fresh`, it lies inside the context of whoever subscribes.
  *
  *     prices$                       -a-b-|
  *     tap(log), inContext({ job })  -a-b-|    each line has `job`
  *
  * @example orders$.pipe(mergeMap((order) => charge(order).pipe(inContext({ orderId: order.id }))))
  */
-export function inContext<T>(fields: object): MonoTypeOperatorFunction<T> {
+export function inContext<T>(fields: object, options?: ContextOptions): MonoTypeOperatorFunction<T> {
+  const settings = readContextOptions("inContext", options);
   return (source) =>
     new Observable((subscriber) => {
-      const context = innerContext(fields);
+      const context = innerContext(fields, settings);
       return within(context, fromItsStart(context, source)).subscribe(subscriber);
     });
 }

@@ -8,8 +8,8 @@ export interface DevtoolsOptions {
   readonly format?: Format;
   /** True by default. */
   readonly color?: boolean;
-  /** A CSS colour for each level. */
-  readonly colors?: Readonly<Partial<Record<Level, string>>>;
+  /** A CSS colour for each level, and as `default` for the message. */
+  readonly colors?: Readonly<Partial<Record<Level | "default", string>>>;
 }
 
 /** For each level, the console's method and a colour. `console.trace` would print a stack, so trace goes with debug. */
@@ -40,7 +40,7 @@ export function printToDevtools(event: LogEvent, { format, color = true, colors 
     String(level).toUpperCase(),
     styles[1],
     logger ? ` ${logger}:` : "",
-    "",
+    color && colors.default ? `color:${colors.default}` : "",
     message,
     ...details,
   );

@@ -27,6 +27,16 @@ export const aFormat: Rule<Format> = {
 
 const encoders = shared("encoders", () => new WeakMap<Format, Encoder>());
 
+const withMicroseconds = /* @__PURE__ */ new WeakSet<Format>();
+
+/** Notes whether a format prints more sub-second digits than `Date.now` has, so that its sink can ask for a finer clock. */
+export function markMicroseconds(format: Format, areShown: boolean): Format {
+  if (areShown) withMicroseconds.add(format);
+  return format;
+}
+
+export const printsMicroseconds = (format: Format | undefined): boolean => withMicroseconds.has(format!);
+
 /** Taken while in use, because a user's part of a format may call another format. */
 let scratch: ByteBuffer | undefined;
 

@@ -3,23 +3,21 @@ import { isLoggedError } from "../events/fields.js";
 import { LEVELS, rankOf } from "../events/level.js";
 import type { LogEvent, Value } from "../events/log-event.js";
 import { optionsOf, readOptions, show } from "../options/read-options.js";
-import { aBoolean, aName, either, keyOf, oneOf } from "../options/rule.js";
+import { aBoolean, aName, keyOf } from "../options/rule.js";
 import { hostName, processId } from "../runtime/host.js";
 import { isTime, timeFormatter } from "../time/strftime.js";
 import { UTC } from "../time/zone.js";
 import { type ByteBuffer, constant } from "./byte-buffer.js";
-import { defineFormat, type Format, markFormatFactory } from "./format.js";
+import { defineFormat, type Format, markFormatFactory, markMicroseconds } from "./format.js";
 import { JsonKey } from "./json-key.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "./level-names.js";
 import type { JsonKeys, JsonShape } from "./shapes/json-shape.js";
 import { JSON_SHAPES } from "./shapes/table.js";
 import { spareKey } from "./spare-key.js";
-import { isoTime, TIME_RULES, type TimeOptions } from "./time-options.js";
+import { partsOfTime, showsMicroseconds, TIME_RULES, type TimeOptions } from "./time-options.js";
 import { encloseEntries, JsonWriter, requirePlain } from "./write-json.js";
 
 export interface JsonOptions extends TimeOptions, LevelNameOptions {
-  /** `"iso"` (the default), `"epoch"` for milliseconds as a number, or strftime flags. In UTC unless a zone is given. */
-  readonly time?: "iso" | "epoch" | (string & {});
   /** Other names for the envelope's keys, such as `{ time: "@timestamp" }`. */
   readonly keys?: Partial<JsonKeys>;
   /** Whether each line has `pid` and `hostname`. */
@@ -34,10 +32,6 @@ const EXTRAS = ["verbosity", "site", "thread"] as const;
 export const JSON_RULES = {
   ...TIME_RULES,
   ...LEVEL_NAME_RULES,
-  time: either(oneOf(["iso", "epoch"]), {
-    ...TIME_RULES.time,
-    read: (value) => (String(value).includes("%") ? TIME_RULES.time.read(value) : undefined),
-  }),
   keys: optionsOf("keys", { time: aName, level: aName, logger: aName, message: aName, error: aName }),
   process: aBoolean,
   shape: keyOf(JSON_SHAPES),
@@ -58,7 +52,7 @@ export function json(options: JsonOptions = {}): Format {
   if (twice !== undefined) throw new TypeError(`json: keys must all differ, but ${show(twice)} would occur twice`);
 
   const entry = (key: string, value: unknown): string => `,${JSON.stringify(key)}:${JSON.stringify(value)}`;
-  const timeOf = time === "epoch" ? epoch : timeFormatter(time === "iso" ? isoTime(timeZone) : time, timeZone);
+  const timeOf = time === "epoch" ? epoch : timeFormatter(partsOfTime(time, timeZone), timeZone);
   const origin = process ? entry(shape.processKeys[0], processId()) + entry(shape.processKeys[1], hostName()) : "";
   const levels = LEVELS.map((name, rank) => entry(keys.level, given.levelNames?.[name] ?? shape.level(name, rank)));
 
@@ -114,7 +108,7 @@ export function json(options: JsonOptions = {}): Format {
     );
   }
 
-  return defineFormat((out, logged) => {
+  const format = defineFormat((out, logged) => {
     const event = shape.arrange ? arranged(logged, shape.arrange) : logged;
     const { logger, message, error } = event;
     if (typeof logger !== "string" || typeof message !== "string") throw new TypeError("not a string");
@@ -136,6 +130,7 @@ export function json(options: JsonOptions = {}): Format {
     if (shape.levelFirst && message !== "") messageKey.writeWith(out, message);
     encloseEntries(out, start);
   });
+  return markMicroseconds(format, showsMicroseconds(time));
 }
 
 markFormatFactory(json);

@@ -6,9 +6,9 @@ import { readOptions } from "../options/read-options.js";
 import { timeFormatter } from "../time/strftime.js";
 import { UTC } from "../time/zone.js";
 import { allFields } from "./all-fields.js";
-import { defineFormat, type Format, textOf, markFormatFactory } from "./format.js";
+import { defineFormat, type Format, textOf, markFormatFactory, markMicroseconds } from "./format.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "./level-names.js";
-import { isoTime, TIME_RULES, type TimeOptions } from "./time-options.js";
+import { partsOfTime, showsMicroseconds, TIME_RULES, type TimeOptions } from "./time-options.js";
 import { requirePlain, writeJson } from "./write-json.js";
 import { writeWord } from "./write-pairs.js";
 import { writeText } from "./write-string.js";
@@ -23,10 +23,10 @@ export const LOGFMT_RULES = { ...TIME_RULES, ...LEVEL_NAME_RULES };
  *     time=2026-03-01T09:30:00.123Z level=warn logger=app.db msg="slow query" ms=912
  */
 export function logfmt(options: LogfmtOptions = {}): Format {
-  const { timeZone = UTC, time = isoTime(timeZone), levelNames } = readOptions("logfmt", options, LOGFMT_RULES);
-  const timeOf = timeFormatter(time, timeZone);
+  const { timeZone = UTC, time = "iso", levelNames } = readOptions("logfmt", options, LOGFMT_RULES);
+  const timeOf = timeFormatter(partsOfTime(time, timeZone), timeZone);
 
-  return defineFormat((out, event) => {
+  const format = defineFormat((out, event) => {
     const { level, logger, message } = event;
     if (rankOf(level) < 0) throw new TypeError("not a level");
     const start = out.length;
@@ -54,6 +54,7 @@ export function logfmt(options: LogfmtOptions = {}): Format {
     used.add("logger");
     for (const [key, value] of Object.entries(allFields(event))) write(key, value);
   });
+  return markMicroseconds(format, showsMicroseconds(time));
 }
 
 markFormatFactory(logfmt);

@@ -8,6 +8,8 @@ export interface Palette {
   readonly levels: Readonly<Record<Level, Style>>;
   readonly faint: Style;
   readonly logger: Style;
+  /** The look of the whole line, under the others. */
+  readonly line: Style | undefined;
 }
 
 export const PLAIN: Style = ["", ""];

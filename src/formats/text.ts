@@ -1,14 +1,15 @@
 import { isLoggedError } from "../events/fields.js";
 import { LEVELS, rankOf } from "../events/level.js";
+import { withoutFields } from "../events/without-fields.js";
 import { readOptions } from "../options/read-options.js";
-import { aBoolean } from "../options/rule.js";
+import { aBoolean, aName, listOf } from "../options/rule.js";
 import { parseTime } from "../time/strftime.js";
 import { LOCAL } from "../time/zone.js";
 import type { ByteBuffer } from "./byte-buffer.js";
-import { defineFormat, type Format, markFormatFactory } from "./format.js";
+import { defineFormat, type Format, markFormatFactory, markMicroseconds } from "./format.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "./level-names.js";
 import { PLAIN, type Style } from "./palette.js";
-import { TIME_RULES, type TimeOptions } from "./time-options.js";
+import { partsOfTime, showsMicroseconds, TIME_RULES, type TimeOptions } from "./time-options.js";
 import { writeErrors } from "./pattern/details.js";
 import { writePairs } from "./write-pairs.js";
 import { writeText } from "./write-string.js";
@@ -17,9 +18,11 @@ import { timeWriter } from "./write-time.js";
 export interface TextOptions extends TimeOptions, LevelNameOptions {
   /** Whether a message's line breaks are kept. Its further lines are indented, so none can pass for a record. */
   readonly multiline?: boolean;
+  /** The fields to leave out, such as `["requestId", "req.headers"]`. */
+  readonly hide?: readonly string[];
 }
 
-export const TEXT_RULES = { ...TIME_RULES, ...LEVEL_NAME_RULES, multiline: aBoolean };
+export const TEXT_RULES = { ...TIME_RULES, ...LEVEL_NAME_RULES, multiline: aBoolean, hide: listOf(aName) };
 
 /**
  * A line for people to read, in local time, in colour where the sink is a terminal, with errors indented below it.
@@ -27,13 +30,15 @@ export const TEXT_RULES = { ...TIME_RULES, ...LEVEL_NAME_RULES, multiline: aBool
  *     2026-03-01 09:30:00.123 WARN  app.db: slow query ms=912
  */
 export function text(options: TextOptions = {}): Format {
-  const { time, timeZone, levelNames, multiline } = readOptions("text", options, TEXT_RULES);
-  const writeTime = timeWriter(time ?? parseTime("%F %T.%L"), timeZone ?? LOCAL);
+  const given = readOptions("text", options, TEXT_RULES);
+  const { time = parseTime("%F %T.%L"), timeZone = LOCAL, levelNames, multiline, hide } = given;
+  const writeTime = timeWriter(partsOfTime(time, timeZone), timeZone);
   const labels = LEVELS.map((level) => levelNames?.[level] ?? level.toUpperCase());
   const width = Math.max(...labels.map(({ length }) => length));
   const gaps = labels.map(({ length }) => " ".repeat(width - length + 1));
 
-  return defineFormat((out, event, palette) => {
+  const format = defineFormat((out, logged, palette) => {
+    const event = hide ? withoutFields(logged, hide) : logged;
     const { level, logger, fields, site, thread, verbosity, lacks } = event;
     const faint = palette?.faint ?? PLAIN;
     if (!lacks?.includes("time")) {
@@ -59,6 +64,7 @@ export function text(options: TextOptions = {}): Format {
     if (site !== undefined) writeStyled(out, ` (${site.file}:${site.line})`, faint);
     writeErrors(out, event, palette);
   });
+  return markMicroseconds(format, showsMicroseconds(time));
 }
 
 markFormatFactory(text);

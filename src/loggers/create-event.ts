@@ -5,6 +5,7 @@ import type { DraftEvent } from "../events/log-event.js";
 import { reportFailure } from "../diagnostics/diagnostics.js";
 import { readArguments } from "../messages/read-arguments.js";
 import { show } from "../options/read-options.js";
+import { fineClock } from "../time/fine-clock.js";
 import { ambient } from "./ambient.js";
 import { bind, type Binding } from "./binding.js";
 import { type Entry, siteOfCall } from "./call-site.js";
@@ -24,7 +25,7 @@ export function createEvent(
   if (adjust) pendingAdjustment.adjust = undefined;
   const binding = context || ambient.current ? withinContext(node, own) : own;
   const event: DraftEvent = {
-    time: clock ? readClock(clock, node) : Date.now(),
+    time: clock ? readClock(clock, node) : fineClock.users > 0 ? fineClock.read() : Date.now(),
     level: LEVELS[rank]!,
     logger: node.name,
     message: "",
@@ -41,7 +42,7 @@ export function createEvent(
 }
 
 /** Puts the fields of the context under a logger's own. */
-function withinContext(node: LoggerNode, own: Binding | undefined): Binding | undefined {
+export function withinContext(node: LoggerNode, own: Binding | undefined): Binding | undefined {
   const { context, capture } = node.settings;
   let outer = ambient.current?.();
   try {

@@ -177,11 +177,14 @@ export class LoggerNode implements Route, Origin {
   private refresh(): void {
     if (this.closed) return;
     const lineage = this.lineage();
-    const level = this.resolveLevel();
-    // The stand-in's threshold is for loggers that have been given no level.
-    const listeners = lineage
-      .flatMap((node) => node.listeners)
-      .map((each) => (each.provisional ? { ...each, threshold: this.resolveLevel(each.threshold) } : each));
+    const subscribed = lineage.flatMap((node) => node.listeners);
+    // The stand-in's threshold is for loggers that have been given no level. While the stand-in is the only listener,
+    // that threshold acts as the logger's level, so that a view's or a context's level replaces it too.
+    const onlyStandIn = subscribed.length === 1 && subscribed[0]!.provisional ? subscribed[0] : undefined;
+    const level = this.resolveLevel(onlyStandIn?.threshold);
+    const listeners = subscribed.map((each) =>
+      each.provisional ? { ...each, threshold: onlyStandIn ? TRACE : this.resolveLevel(each.threshold) } : each,
+    );
     this.audience =
       this.parent && this.listeners.length === 0 && !listeners.some(({ provisional }) => provisional)
         ? this.parent.audience

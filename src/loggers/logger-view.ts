@@ -8,6 +8,7 @@ import { afterDispatch } from "../lifecycle/dispatcher.js";
 import { readOptions, readValue } from "../options/read-options.js";
 import { aCount, aFunction, aName, anInteger, listOf } from "../options/rule.js";
 import { hasStackRoom } from "../runtime/stack-room.js";
+import { contextLevels } from "./ambient.js";
 import { bind, type Binding } from "./binding.js";
 import type { Entry } from "./call-site.js";
 import { closeDetour, closeNode } from "./close.js";
@@ -22,7 +23,7 @@ import { SHARED_RULES, type SharedOptions } from "./logger-settings.js";
 import { currentBehalf } from "./on-behalf.js";
 import { adviseIfInLoop, countingSieve, type Sieve } from "./statements.js";
 import { streamOf } from "./feed.js";
-import { type Judge, MUTED, Threshold } from "./threshold.js";
+import { admits, type Judge, MUTED, presentJudge, Threshold } from "./threshold.js";
 import { startTimer, type Timer, type TimerOptions, timeWork } from "./timer.js";
 import { MAX_VERBOSITY, Verbosity, type VerbosityRules } from "./verbosity.js";
 
@@ -77,18 +78,36 @@ export class LoggerView implements Logger {
   // down to its comparison.
   #obey(judge: Judge): void {
     this.#judge = judge;
-    this.trace = (...args) => void (judge.gate <= TRACE && this.#write(TRACE, args, this.trace));
-    this.debug = (...args) => void (judge.gate <= DEBUG && this.#write(DEBUG, args, this.debug));
-    this.info = (...args) => void (judge.gate <= INFO && this.#write(INFO, args, this.info));
-    this.warn = (...args) => void (judge.gate <= WARN && this.#write(WARN, args, this.warn));
-    this.error = (...args) => void (judge.gate <= ERROR && this.#write(ERROR, args, this.error));
-    this.fatal = (...args) => void (judge !== MUTED && this.#fatal(args));
-    this.verbose = (verbosity, ...args) =>
-      void ((judge.gate <= DEBUG || this.#isVerboseAnyway()) && this.#verbose(verbosity, args));
+    this.trace = (...args) => {
+      if (judge.gate <= TRACE || contextLevels.lowest <= TRACE) this.#write(TRACE, args, this.trace);
+    };
+    this.debug = (...args) => {
+      if (judge.gate <= DEBUG || contextLevels.lowest <= DEBUG) this.#write(DEBUG, args, this.debug);
+    };
+    this.info = (...args) => {
+      if (judge.gate <= INFO || contextLevels.lowest <= INFO) this.#write(INFO, args, this.info);
+    };
+    this.warn = (...args) => {
+      if (judge.gate <= WARN || contextLevels.lowest <= WARN) this.#write(WARN, args, this.warn);
+    };
+    this.error = (...args) => {
+      if (judge.gate <= ERROR || contextLevels.lowest <= ERROR) this.#write(ERROR, args, this.error);
+    };
+    this.fatal = (...args) => {
+      if (judge !== MUTED) this.#fatal(args);
+    };
+    this.verbose = (verbosity, ...args) => {
+      if (judge.gate <= DEBUG || contextLevels.lowest <= DEBUG || this.#isVerboseAnyway())
+        this.#verbose(verbosity, args);
+    };
     this.isEnabled = (level: string) => {
       const rank = readValue("isEnabled", "level", level, aLevel);
-      return rank <= FATAL && rank >= judge.enabledFrom;
+      return rank <= FATAL && rank >= this.#presentJudge().enabledFrom;
     };
+  }
+
+  #presentJudge(): Judge {
+    return presentJudge(this.#node, this.#judge);
   }
 
   get level(): LevelName {
@@ -172,7 +191,8 @@ export class LoggerView implements Logger {
 
   isVerbose(verbosity: number): boolean {
     return (
-      (this.#judge.enabledFrom <= DEBUG || this.#isVerboseAnyway()) && this.#allowsVerbosity(verbosity, this.isVerbose)
+      (this.#presentJudge().enabledFrom <= DEBUG || this.#isVerboseAnyway()) &&
+      this.#allowsVerbosity(verbosity, this.isVerbose)
     );
   }
 
@@ -252,14 +272,20 @@ export class LoggerView implements Logger {
 
   /** What follows a fatal call must not depend on whether anybody listens. */
   #fatal(args: unknown[]): void {
-    const event = this.#judge.gate <= FATAL ? this.#write(FATAL, args, this.fatal) : undefined;
+    const event = this.#write(FATAL, args, this.fatal);
     if (hasStackRoom()) afterDispatch(drainSynchronously);
     if (!currentBehalf.handlesFatal) endOnFatal(this.#node.settings.onFatal, event?.message, args);
   }
 
   #isVerboseAnyway(): boolean {
     const { settings, wanted } = this.#node;
-    return settings.verbosity?.beatsLevel === true && wanted <= DEBUG && this.#judge.enabledFrom <= FATAL;
+    return settings.verbosity?.beatsLevel === true && wanted <= DEBUG && this.#presentJudge().enabledFrom <= FATAL;
+  }
+
+  #admitsVerboseAnyway(): boolean {
+    if (!this.#isVerboseAnyway()) return false;
+    if (this.#node.guarded) this.#node.admit();
+    return true;
   }
 
   #allowsVerbosity(verbosity: number, entry: Entry): boolean {
@@ -269,9 +295,8 @@ export class LoggerView implements Logger {
   #write(rank: number, args: unknown[], entry: Entry, verbosity?: number): LogEvent | undefined {
     const node = this.#node;
     try {
+      if (!admits(node, this.#judge, rank) && !(verbosity && this.#admitsVerboseAnyway())) return undefined;
       if (stackOverflow.suspected && (stackOverflow.suspected = !hasStackRoom())) throw new RangeError();
-      if (node.guarded && (node.admit(), rank < this.#judge.enabledFrom) && !(verbosity && this.#isVerboseAnyway()))
-        return undefined;
       if (this.#sieve?.(entry, args) === false) return undefined;
       const event = this.#create(rank, args, entry);
       if (event && verbosity !== undefined) event.verbosity = verbosity;

@@ -1,5 +1,6 @@
 import { Capture } from "../capture/capture.js";
 import { DEFAULT_CAPTURE } from "../capture/capture-settings.js";
+import { isError } from "../capture/kinds.js";
 import { LEVELS } from "../events/level.js";
 import type { Value } from "../events/log-event.js";
 import { jsonText } from "../events/value-text.js";
@@ -12,22 +13,25 @@ import { logOnBehalf } from "../loggers/on-behalf.js";
 
 type Ordered = number | bigint | string | Date;
 
+/** What may follow the operands: a note, and then what a logging call takes, such as an Error or fields. */
+type Details = [note?: string, ...more: unknown[]];
+
 /** Assertions that stay in production. A failure logs a fatal event with the operands, drains the sinks, and throws. */
 export interface Check {
-  (condition: unknown, note?: string): asserts condition;
+  (condition: unknown, ...details: Details): asserts condition;
   /** By `===`, so for strings with their letter case. */
-  equal<T>(left: unknown, right: T, note?: string): asserts left is T;
-  notEqual(left: unknown, right: unknown, note?: string): void;
-  less<T extends Ordered>(left: T, right: T, note?: string): void;
-  lessOrEqual<T extends Ordered>(left: T, right: T, note?: string): void;
-  greater<T extends Ordered>(left: T, right: T, note?: string): void;
-  greaterOrEqual<T extends Ordered>(left: T, right: T, note?: string): void;
-  equalIgnoringCase(left: string, right: string, note?: string): void;
-  notEqualIgnoringCase(left: string, right: string, note?: string): void;
+  equal<T>(left: unknown, right: T, ...details: Details): asserts left is T;
+  notEqual(left: unknown, right: unknown, ...details: Details): void;
+  less<T extends Ordered>(left: T, right: T, ...details: Details): void;
+  lessOrEqual<T extends Ordered>(left: T, right: T, ...details: Details): void;
+  greater<T extends Ordered>(left: T, right: T, ...details: Details): void;
+  greaterOrEqual<T extends Ordered>(left: T, right: T, ...details: Details): void;
+  equalIgnoringCase(left: string, right: string, ...details: Details): void;
+  notEqualIgnoringCase(left: string, right: string, ...details: Details): void;
   /** Neither `null` nor `undefined`. */
-  notNull<T>(value: T, note?: string): asserts value is NonNullable<T>;
+  notNull<T>(value: T, ...details: Details): asserts value is NonNullable<T>;
   /** Both bounds are included. */
-  between<T extends Ordered>(value: T, least: T, most: T, note?: string): void;
+  between<T extends Ordered>(value: T, least: T, most: T, ...details: Details): void;
 }
 
 /** What a failed check throws. */
@@ -61,7 +65,10 @@ export function createCheck(logger: Logger): Check {
 
   function fail(entry: Entry, claim: string, names: string[], args: unknown[]): never {
     const operands = names.map((_, index) => new Capture(DEFAULT_CAPTURE).value(args[index]));
-    const note = args[names.length];
+    const details = args.slice(names.length);
+    const cause = details.find(isError);
+    const note = details[0] === cause ? undefined : details[0];
+    const more = details.slice(1).filter((detail) => detail !== cause && detail !== undefined);
     const values = [
       ...operands.map((value) => (typeof value === "string" ? jsonText(value) : value)),
       ...(note === undefined ? [] : [String(note)]),
@@ -70,14 +77,16 @@ export function createCheck(logger: Logger): Check {
     let next = 0;
     // An object's contents stay out of the error, where `redact` could not reach them by their keys.
     const brief = (value: Value): string => (typeof value === "object" ? show(value, true) : String(value));
-    const error = new CheckError(template.replace(/\{\}/g, () => brief(values[next++])));
+    const message = template.replace(/\{\}/g, () => brief(values[next++]));
+    const error = new CheckError(message, cause && { cause });
     Error.captureStackTrace?.(error, entry);
     const fields = Object.fromEntries(names.map((name, index) => [name, operands[index]]));
-    logOnBehalf(entry, () => logger.fatal(template, ...values, fields, error), { handlesFatal: true });
+    logOnBehalf(entry, () => logger.fatal(template, ...values, error, ...more, fields), { handlesFatal: true });
     throw error;
   }
 
-  const check = (condition: unknown, note?: string): void => (condition ? undefined : fail(check, "", [], [note]));
+  const check = (condition: unknown, ...details: Details): void =>
+    condition ? undefined : fail(check, "", [], details);
   const methods = Object.entries(CLAIMS).map(([name, [claim, names, holds]]) => {
     const method = (...args: Ordered[]): void => (holds(...args) ? undefined : fail(method, claim, names, args));
     return [name, method];

@@ -4,6 +4,7 @@ interface Builtins {
   child_process: typeof import("node:child_process");
   crypto: typeof import("node:crypto");
   dgram: typeof import("node:dgram");
+  diagnostics_channel: typeof import("node:diagnostics_channel");
   dns: typeof import("node:dns");
   events: typeof import("node:events");
   fs: typeof import("node:fs");

@@ -8,11 +8,13 @@ type Slot =
   | "ambient" // where loggers find the present context
   | "behalf" // the entry point whose caller is the call site
   | "context" // the AsyncLocalStorage of contexts
+  | "context levels" // the lowest level that a context has had
   | "cramped" // events that were lost to a full stack
   | "diagnostics" // the stream of diagnostics, and the drops not yet reported
   | "drop watchers" // callbacks for each drop
   | "encoders" // for each format, its encoder
   | "exit 2" // the exit's tasks and state
+  | "fine clock" // the clock with microseconds, and how many sinks want it
   | "gates" // for each stream, its level gate
   | "interruption" // the error or pause that is passing through a pipe
   | "log" // the root logger

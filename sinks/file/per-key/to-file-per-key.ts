@@ -71,39 +71,43 @@ export function toFilePerKey<T extends Acceptable = LogEvent>(
     }
   };
 
-  return sink(name, (frame) => {
-    const faults = new FaultReporter(name);
-    const listing = new SharedListing();
-    const lister: Lister = (folder, words) => listing.namesIn(folder, words);
-    const ages = new AgeWatch(frame, settings.maxAge, (now) => {
-      for (const part of faults.attempt(() => keysOnDisk(pattern)) ?? [])
-        faults.attempt(() => expire(new Archives(namingOf(part, lister), listing), settings, now));
-    });
-    const surroundings = { frame, settings, pace: new Pace(), listing, ages };
-    const open = (part: string): Outlet & { rotateNow?(): void } =>
-      rolls
-        ? new RollingFile(namingOf(part, lister), surroundings)
-        : fileOutlet(frame, namingOf(part).livePath(0), settings, surroundings.pace);
-    const files = new KeyTable(open, maxOpen, (file) => file.close?.());
-    const spell = spellings(pattern, (part) => namingOf(part).livePath(Date.now()));
+  return sink(
+    name,
+    (frame) => {
+      const faults = new FaultReporter(name);
+      const listing = new SharedListing();
+      const lister: Lister = (folder, words) => listing.namesIn(folder, words);
+      const ages = new AgeWatch(frame, settings.maxAge, (now) => {
+        for (const part of faults.attempt(() => keysOnDisk(pattern)) ?? [])
+          faults.attempt(() => expire(new Archives(namingOf(part, lister), listing), settings, now));
+      });
+      const surroundings = { frame, settings, pace: new Pace(), listing, ages };
+      const open = (part: string): Outlet & { rotateNow?(): void } =>
+        rolls
+          ? new RollingFile(namingOf(part, lister), surroundings)
+          : fileOutlet(frame, namingOf(part).livePath(0), settings, surroundings.pace);
+      const files = new KeyTable(open, maxOpen, (file) => file.close?.());
+      const spell = spellings(pattern, (part) => namingOf(part).livePath(Date.now()));
 
-    /** The keys that have been written since `rotateOn` last emitted, open or not. */
-    const written = new Set<string>();
-    const stopHearing = onDemand(surroundings, () => {
-      for (const part of written) files.get(part).rotateNow!();
-      written.clear();
-    });
-    return {
-      write(event) {
-        const part = spell(partOf(event));
-        if (settings.rotateOn) written.add(part);
-        files.get(part).write(event);
-      },
-      close() {
-        stopHearing();
-        ages.stop();
-        for (const file of files.values()) file.close?.();
-      },
-    };
-  });
+      /** The keys that have been written since `rotateOn` last emitted, open or not. */
+      const written = new Set<string>();
+      const stopHearing = onDemand(surroundings, () => {
+        for (const part of written) files.get(part).rotateNow!();
+        written.clear();
+      });
+      return {
+        write(event) {
+          const part = spell(partOf(event));
+          if (settings.rotateOn) written.add(part);
+          files.get(part).write(event);
+        },
+        close() {
+          stopHearing();
+          ages.stop();
+          for (const file of files.values()) file.close?.();
+        },
+      };
+    },
+    settings.format,
+  );
 }

@@ -38,16 +38,20 @@ export function toRollingFile<T extends Acceptable = LogEvent>(
     settings,
   );
   const name = `toRollingFile(${given})`;
-  return sink(name, (frame) => {
-    const faults = new FaultReporter(name);
-    const ages = new AgeWatch(frame, settings.maxAge, (now) =>
-      faults.attempt(() => expire(new Archives(naming, FRESH_LISTING), settings, now)),
-    );
-    const surroundings = { frame, settings, pace: new Pace(), listing: FRESH_LISTING, ages };
-    const file = new RollingFile(naming, surroundings);
-    const stopHearing = onDemand(surroundings, () => file.rotateNow());
-    return { write: (event) => file.write(event), close: () => (stopHearing(), ages.stop(), file.close()) };
-  });
+  return sink(
+    name,
+    (frame) => {
+      const faults = new FaultReporter(name);
+      const ages = new AgeWatch(frame, settings.maxAge, (now) =>
+        faults.attempt(() => expire(new Archives(naming, FRESH_LISTING), settings, now)),
+      );
+      const surroundings = { frame, settings, pace: new Pace(), listing: FRESH_LISTING, ages };
+      const file = new RollingFile(naming, surroundings);
+      const stopHearing = onDemand(surroundings, () => file.rotateNow());
+      return { write: (event) => file.write(event), close: () => (stopHearing(), ages.stop(), file.close()) };
+    },
+    settings.format,
+  );
 }
 
 export function namingFor(

@@ -5,7 +5,7 @@ import type { Encoder } from "../format.js";
 import { writeError } from "../write-error.js";
 import { writePairs } from "../write-pairs.js";
 import { baseName, type Getter, type Layout } from "./part.js";
-import { writeErrors, writeFields } from "./details.js";
+import { dropSpaceAt, writeErrors, writeFields } from "./details.js";
 
 const levelSpelt =
   (spell: (level: Level) => string) =>
@@ -24,7 +24,10 @@ export const VALUE_NAMES: Readonly<Record<string, (layout: Layout) => Getter>> =
   level: levelSpelt((level) => level),
   LEVEL: levelSpelt((level) => level.toUpperCase()),
   logger: () => (event) => event.logger,
-  message: (layout) => ((layout.messages += 1), (event) => event.message),
+  message(layout) {
+    layout.messages++;
+    return (event) => event.message;
+  },
   verbosity: () => (event) => event.verbosity,
   file: (layout) => layout.site(({ file }) => baseName(file)),
   path: (layout) => layout.site(({ file }) => file),
@@ -46,11 +49,13 @@ export const WRITER_NAMES: Readonly<Record<string, Encoder>> = {
   fields(out, { fields }, palette) {
     const start = out.length;
     writePairs(out, fields, palette?.faint);
-    // The first pair has no space before it.
-    if (out.length > start) out.bytes.copyWithin(start, start + 1, out.length--);
+    dropSpaceAt(out, start);
   },
   error: (out, { error }, palette) => error && writeError(out, error, palette, "", true),
-  details: (out, event, palette) => (writeFields(out, event, palette), writeErrors(out, event, palette)),
+  details(out, event, palette) {
+    writeFields(out, event, palette);
+    writeErrors(out, event, palette);
+  },
   color: (out, { level }, palette) => palette && out.ascii(palette.levels[level][0]),
   "/color": (out, { level }, palette) => palette && out.ascii(palette.levels[level][1]),
 };

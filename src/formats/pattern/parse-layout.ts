@@ -5,6 +5,7 @@ import { parseFormatSpec } from "../../messages/format-spec.js";
 import { nearestName } from "../../options/nearest-name.js";
 import { show } from "../../options/read-options.js";
 import { parseTime, PatternMistake } from "../../time/strftime.js";
+import { faultOfTimeLayout, partsOfTime, showsMicroseconds, TIME_LAYOUTS } from "../time-options.js";
 import { writeText } from "../write-string.js";
 import { timeWriter } from "../write-time.js";
 import { VALUE_NAMES, WRITER_NAMES } from "./names.js";
@@ -19,7 +20,11 @@ export function parseLayout(text: string, layout: Layout): Part[] {
       throw new PatternMistake(`a lone ${show(source)}; write it twice for a brace`, index);
     if (name === undefined) return source === "{{" || source === "}}" ? source[0]! : source;
     const specIndex = index + name.length + 2;
-    if (name === "time" && !Object.hasOwn(layout.custom, name)) return timePart(spec || "%F %T.%L", layout, specIndex);
+    if (name === "time" && !Object.hasOwn(layout.custom, name)) {
+      const fault = spec === "iso" || spec === "epoch" ? undefined : faultOfTimeLayout(spec);
+      if (fault) throw new PatternMistake(`a time takes ${TIME_LAYOUTS}. ${fault}`, specIndex);
+      return timePart(spec || "%F %T.%L", layout, specIndex);
+    }
 
     const get = getterOf(name, layout);
     const writer = Object.hasOwn(WRITER_NAMES, name) ? WRITER_NAMES[name] : undefined;
@@ -51,9 +56,9 @@ export function parseLayout(text: string, layout: Layout): Part[] {
 
 export function timePart(flags: string, { zone, needs }: Layout, index = 0): Part {
   try {
-    const parts = parseTime(flags);
-    needs.microseconds ||= parts.some((digits) => typeof digits === "number" && digits > 3);
-    const write = timeWriter(parts, zone);
+    const time = flags === "iso" || flags === "epoch" ? flags : parseTime(flags);
+    needs.microseconds ||= showsMicroseconds(time);
+    const write = timeWriter(partsOfTime(time, zone), zone);
     return (out, event) => (event.lacks?.includes("time") ? undefined : write(out, event.time));
   } catch (error) {
     throw error instanceof PatternMistake ? new PatternMistake(error.message, index + error.index) : error;

@@ -17,9 +17,10 @@ export type Getter = (event: LogEvent) => Value;
 /** What the parts of one layout share while it is built. */
 export class Layout {
   readonly needs = { site: false, microseconds: false };
-  /** How many parts so far print the message, and how many the error. */
+  /** How many parts so far print the message, the fields, and the error's message. */
   messages = 0;
-  errors = 0;
+  fieldLists = 0;
+  errorMessages = 0;
   /** Whether the part built last lies in a colour range. */
   inColor = false;
   private complained = false;

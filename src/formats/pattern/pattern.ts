@@ -4,11 +4,11 @@ import { thrownMarker } from "../../capture/markers.js";
 import { byLevel, type Level, LEVELS, rankOf } from "../../events/level.js";
 import type { LogEvent } from "../../events/log-event.js";
 import { reportFailure } from "../../diagnostics/diagnostics.js";
-import { optionsOf, readOptions, readValue } from "../../options/read-options.js";
+import { optionsOf, readOptions, readValue, show } from "../../options/read-options.js";
 import { accepting, aString, keyOf } from "../../options/rule.js";
 import { PatternMistake } from "../../time/strftime.js";
 import { aZone, LOCAL } from "../../time/zone.js";
-import { defineFormat, type Encoder, type Format, markFormatFactory } from "../format.js";
+import { defineFormat, type Encoder, type Format, markFormatFactory, markMicroseconds } from "../format.js";
 import { LEVEL_NAME_RULES, type LevelNameOptions } from "../level-names.js";
 import { type Dialect, parseDialect } from "./dialects/dialect.js";
 import { easylogging } from "./dialects/easylogging.js";
@@ -85,7 +85,7 @@ export function pattern(text: string, options: PatternOptions = {}): Format {
     encode(out, event, palette);
   });
   needs.set(format, layout.needs);
-  return format;
+  return markMicroseconds(format, layout.needs.microseconds);
 }
 
 markFormatFactory(pattern);
@@ -93,6 +93,7 @@ markFormatFactory(pattern);
 function compile(source: string, dialect: Dialect | undefined, layout: Layout): Encoder {
   const text = source.replace(/\r?\n$/, "");
   try {
+    if (!dialect) refuseDialectFlags(text);
     const parts = dialect ? parseDialect(text, dialect, layout) : parseLayout(text, layout);
     // A colour range that is left open would colour every later line.
     return sequence(layout.inColor ? [...parts, ...parseLayout("{/color}", layout)] : parts);
@@ -102,6 +103,15 @@ function compile(source: string, dialect: Dialect | undefined, layout: Layout): 
     const picture = `${text.slice(from, from + 100).replace(/\s/g, " ")}\n    ${" ".repeat(error.index - from)}^`;
     throw new SyntaxError(`pattern: at column ${error.index + 1}, ${error.message}\n    ${picture}`, { cause: error });
   }
+}
+
+/** A C++ logger's pattern would print itself, and no message. Only the flags of a time may lie in its braces. */
+function refuseDialectFlags(text: string): void {
+  const flag = /\{[\w/]/.test(text) ? null : /%[-=]?\d*!?[a-zA-Z+]/.exec(text);
+  if (!flag) return;
+  const names = Object.keys(DIALECTS).join(", ");
+  const advice = `Write "{message}" and the like, or give the option dialect: one of ${names}`;
+  throw new PatternMistake(`${show(flag[0])} is a flag of another logger's pattern. ${advice}`, flag.index);
 }
 
 /** A user's placeholder that throws costs its own place in the line, not the line. */

@@ -68,8 +68,12 @@ export function parseDialect(text: string, dialect: Dialect, layout: Layout): Pa
   const flags = [...custom, ...Object.entries(dialect.flags)].sort(([a], [b]) => b.length - a.length);
   let at = 0;
   let depth = 0;
-  const { messages, errors } = layout;
-  // No dialect has a flag for the fields, so they follow the first message, unless the user has made one.
+  const { messages, fieldLists, errorMessages } = layout;
+  // The fields follow the first message, unless a flag or a placeholder of the user's prints them.
+  let hasFieldsFlag = false;
+  const fieldsAfterMessage: Part = (out, event, palette) => {
+    if (!hasFieldsFlag) writeFields(out, event, palette);
+  };
   let hasFields = Object.hasOwn(layout.custom, "fields") && text.includes("%fields");
 
   const reading: Reading = {
@@ -129,18 +133,21 @@ export function parseDialect(text: string, dialect: Dialect, layout: Layout): Pa
       if (character === "(") open++;
       if (character === ")" && depth > 0 && open-- === 0) break;
       parts.push(...(character === "%" ? readFlag() : [character]));
-      if (!hasFields && layout.messages > messages) hasFields = parts.push(writeFields) > 0;
+      if (hasFields || layout.messages === messages) continue;
+      parts.push(fieldsAfterMessage);
+      hasFields = true;
     }
     return parts;
   }
 
   const line = dialect.colorsLines ? [build("{color}"), ...readParts(), build("{/color}")] : readParts();
+  hasFieldsFlag = layout.fieldLists > fieldLists;
   if (layout.messages === messages || (Object.hasOwn(layout.custom, "error") && text.includes("%error"))) return line;
-  const hasErrorFlag = layout.errors > errors;
+  const hasErrorFlag = layout.errorMessages > errorMessages;
+  // The flag prints the error's message from the level error up.
   return [
     ...line,
-    (out, event, palette) =>
-      hasErrorFlag && rankOf(event.level) >= ERROR ? undefined : writeErrors(out, event, palette),
+    (out, event, palette) => writeErrors(out, event, palette, hasErrorFlag && rankOf(event.level) >= ERROR),
   ];
 }
 

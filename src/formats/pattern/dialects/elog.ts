@@ -14,7 +14,7 @@ export const elog: Dialect = {
     f: "{function}",
     t: "{thread}",
     e({ layout }) {
-      layout.errors++;
+      layout.errorMessages++;
       return printed(({ level, error }) => (rankOf(level) >= ERROR ? error?.message : undefined));
     },
     c: "{color}",

@@ -1,3 +1,4 @@
+import { writeFieldList } from "../details.js";
 import { parseLayout } from "../parse-layout.js";
 import { baseName, printed, sequence } from "../part.js";
 import { asStrftime, type Dialect, levelAs, type Meaning, siteAs } from "./dialect.js";
@@ -42,7 +43,10 @@ export const spdlog: Dialect = {
     "@": siteAs(({ file, line }) => `${file}:${line}`),
     t: "{thread}",
     P: "{pid}",
-    "&": "{fields}",
+    "&"({ layout }) {
+      layout.fieldLists++;
+      return writeFieldList;
+    },
     "^": "{color}",
     $: "{/color}",
     "+": (reading) =>

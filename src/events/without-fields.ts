@@ -1,5 +1,5 @@
-import { isFields } from "../../src/events/fields.js";
-import type { Fields, LogEvent } from "../../src/events/log-event.js";
+import { isFields } from "./fields.js";
+import type { Fields, LogEvent } from "./log-event.js";
 
 /** The event less some fields, each by its name or its dotted path. */
 export const withoutFields = (event: LogEvent, names: readonly string[]): LogEvent => ({
