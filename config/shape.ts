@@ -135,10 +135,12 @@ export function record<Required extends Shapes, Optional extends Shapes>(
 
 /** A value with a short form, and a long one that is an object or a list. */
 export function shortOrLong<Short, Long>(short: Shape<Short>, long: Shape<Long>): Shape<Short | Long> {
+  const isShortAList = (short.schema as { type?: string }).type === "array";
+  const isLong = (value: unknown): boolean =>
+    Array.isArray(value) ? !isShortAList : typeof value === "object" && value !== null;
   return {
     schema: { anyOf: [short.schema, long.schema] },
-    read: (value, path, reading) =>
-      (typeof value === "object" && value !== null ? long : short).read(value, path, reading),
+    read: (value, path, reading) => (isLong(value) ? long : short).read(value, path, reading),
   };
 }
 

@@ -1,5 +1,5 @@
 import { isError } from "../../src/capture/kinds.js";
-import { entriesOf, prepare } from "./fields.js";
+import { entriesOf, prepare, withType } from "./fields.js";
 import type { Heritage } from "./heritage.js";
 import { nearestLevel, STANDARD } from "./levels.js";
 import { argumentsOf } from "./message.js";
@@ -28,6 +28,9 @@ export function callOf(pino: PinoLogger, heritage: Heritage, name: string, args:
   const text = message === undefined ? undefined : prepare({ msg: message }, heritage, capture).msg;
   return () => {
     const fields = prepare(entries, heritage, capture);
+    // The pino shape gives `err` its `type`. It cannot know that another key, or a nested one, is meant alike.
+    if ((nestedKey || errorKey !== "err") && isError(fields[errorKey]))
+      fields[errorKey] = withType(fields[errorKey], capture);
     const all = nestedKey && Object.keys(fields).length > 0 ? { [nestedKey]: fields } : fields;
     if (name !== level || value !== STANDARD[level]) all.customLevel = { name, value };
     // With a message of its own, even an empty one, a field is not taken for the message.

@@ -68,3 +68,9 @@ function serialized(value: unknown, key: string, { serializers, errorKey }: Fiel
   const isWhole = [type, rest.message, rest.stack].every((part) => typeof part === "string") && !("name" in rest);
   return isWhole ? errorLike({ ...rest, name: type }) : result;
 }
+
+/** A copy of an error that has its class as `type`, as pino's standard serializer writes it. */
+export function withType(error: Error, settings: CaptureSettings): Error {
+  const { type, ...rest } = new Capture(settings).error(error);
+  return errorLike({ type: rest.name, ...rest, ...(type !== undefined && type !== rest.name && { _type: type }) });
+}

@@ -27,7 +27,7 @@ export function levelsOf(values: Record<string, number>): Levels {
 
 /** The number of a level that is given by name or by number. As pino does, it throws for one that is unknown. */
 export function valueOf({ values, labels }: Levels, level: unknown): number {
-  const name = typeof level === "number" ? labels[level] : String(level);
+  const name = level === Infinity ? "silent" : typeof level === "number" ? labels[level] : String(level);
   const rank = aLevel.read(name);
   const known = [name, rank === undefined ? undefined : (LEVELS[rank] ?? "silent")];
   const value = known.map((each) => values[each!]).find((each) => typeof each === "number");

@@ -19,9 +19,11 @@ export class PinoAdapter extends PinoBase {
   #heritage: Heritage;
   /** A child follows its parent's level until it is given one. */
   #threshold: number | PinoAdapter;
+  readonly #parent: PinoAdapter | undefined;
 
-  constructor(heritage: Heritage, threshold: number | PinoAdapter) {
+  constructor(heritage: Heritage, threshold: number | PinoAdapter, parent?: PinoAdapter) {
     super();
+    this.#parent = parent;
     this.#heritage = heritage;
     this.#threshold = threshold;
     const { values } = heritage.levels;
@@ -48,7 +50,14 @@ export class PinoAdapter extends PinoBase {
   set level(level: string) {
     const before = [this.level, this.levelVal];
     this.#threshold = valueOf(this.levels, level);
-    this.emit("level-change", this.level, this.levelVal, ...before, this);
+    this.#announceLevel(before);
+  }
+
+  /** In pino, a child shares its ancestors' listeners. */
+  #announceLevel(before: unknown[]): void {
+    const args = [this.level, this.levelVal, ...before, this];
+    this.emit("level-change", ...args);
+    for (let each = this.#parent; each; each = each.#parent) each.emit("level-change", ...args);
   }
 
   /** Fastify looks here for the serializers that are to win over its own. */
@@ -79,7 +88,8 @@ export class PinoAdapter extends PinoBase {
     const own = options ? withOptions(this.#heritage, options) : this.#heritage;
     const heritage = withBindings(own, options?.formatters?.bindings?.(bindings as Bindings) ?? bindings);
     const threshold = options?.level ? valueOf(own.levels, options.level) : this.levelVal;
-    const child = new PinoAdapter(heritage, threshold === this.levelVal ? this : threshold);
+    const child = new PinoAdapter(heritage, threshold === this.levelVal ? this : threshold, this);
+    if (threshold !== this.levelVal) child.#announceLevel([this.level, this.levelVal]);
     own.interceptor?.onChild(this as unknown as PinoLogger, child as unknown as PinoLogger, bindings as Bindings);
     child.onChild = this.onChild;
     this.onChild(child);

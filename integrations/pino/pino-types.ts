@@ -34,6 +34,13 @@ export interface PinoOptions<Custom extends string = never> extends PinoChildOpt
   readonly base?: object | null;
   readonly enabled?: boolean;
   readonly transport?: undefined;
+  /** These four are taken only with pino's default value. */
+  readonly timestamp?: true;
+  readonly messageKey?: "msg";
+  readonly levelComparison?: "ASC";
+  readonly crlf?: false;
+  /** Taken, and ignored. */
+  readonly browser?: object;
   readonly mixin?: (fields: object, level: number, logger: PinoLogger) => object;
   readonly errorKey?: string;
   readonly nestedKey?: string;

@@ -1,6 +1,8 @@
 import type { SchedulerLike } from "rxjs";
 import { LEVELS, TRACE } from "../../src/events/level.js";
-import type { LogEvent } from "../../src/events/log-event.js";
+import type { LogEvent, Value } from "../../src/events/log-event.js";
+import { jsonText } from "../../src/events/value-text.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { countOf, severityOf } from "../../src/events/measure.js";
 import { schedule } from "./schedule.js";
 
@@ -35,7 +37,31 @@ export class HeldBack {
     this.last = this.cancelTimer = undefined;
     if (!last) return;
     // The template, since a later `redact` could not take the values out of a rendered message.
-    const message = this.describe(count, last.template ?? last.message);
-    this.emit({ time: last.time, level: LEVELS[rank]!, logger: last.logger, message, fields: { heldBack: count } });
+    const quote = last.template ?? last.message;
+    const { time, logger } = last;
+    const summary = {
+      time,
+      level: LEVELS[rank]!,
+      logger,
+      message: this.describe(count, quote),
+      fields: { heldBack: count },
+    };
+    this.emit(
+      last.quotes || sharesText(quote, [last.fields, last.args, last.error]) ? { ...summary, quotes: last } : summary,
+    );
   }
+}
+
+/** `redact` looks for a secret of this many characters in the rest of its event. */
+const SHORTEST_SECRET = 6;
+
+/** Whether a text may repeat a secret that only some values show to be one. Escapes are left out of the comparison. */
+function sharesText(text: string, values: Value): boolean {
+  const own = String(text).replace(/[\\"]/g, "");
+  const other = ifAllowed(() => jsonText(values).replace(/"[^"\\]*":|[\\"]/g, ""));
+  if (other === undefined) return true;
+  const stretches = new Set<string>();
+  for (let at = 0; at + SHORTEST_SECRET <= own.length; at++) stretches.add(own.slice(at, at + SHORTEST_SECRET));
+  for (let at = 0; at < other.length; at++) if (stretches.has(other.slice(at, at + SHORTEST_SECRET))) return true;
+  return false;
 }

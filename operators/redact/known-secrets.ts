@@ -5,9 +5,6 @@ import type { Spans } from "./text-search.js";
 /** A shorter secret is masked only where it was found, or it would take innocent words with it. */
 const SHORTEST = 6;
 
-/** Inside a masked object, these describe it and are no secret. */
-const DESCRIPTIVE = /(?:name|type|kind|path|scope|user|email|host|region)$|^code$/i;
-
 /** What capture and redaction put in place of a value. */
 const MARKER = /^(?:\[[A-Z][^\n]*\]|undefined)$/;
 
@@ -42,12 +39,8 @@ export class KnownSecrets {
     return text.length >= this.shortest || (text.length >= SHORTEST && text.endsWith("]"));
   }
 
-  /** Learns a value, or the values inside it. Of a header, the token or the cookies count by themselves too. */
+  /** Learns a text or a number. Of a header, the token or the cookies count by themselves too. */
   learn(value: Value): void {
-    if (typeof value === "object" && value !== null) {
-      for (const [key, inner] of Object.entries(value)) if (!DESCRIPTIVE.test(key)) this.learn(inner);
-      return;
-    }
     const text = String(value).trim();
     if (text.length < SHORTEST || this.all.has(text) || MARKER.test(text)) return;
     this.add(text);

@@ -1,11 +1,16 @@
 import type { Fields, Value } from "../../src/events/log-event.js";
 import type { Surroundings } from "./detectors/detector.js";
+import { namesSecret } from "./detectors/statements.js";
 
 type Keys = Omit<Surroundings, "search">;
 
 /** The keys whose values a sibling may name, as in `{ name: "DB_PASSWORD", value }`. */
-const VALUE_KEY = /^(?:\w*value|val|received|input|actual|args|parameters|params|bindings|values)$/i;
+const VALUE_KEY = /^(?:\w*value|val|received|input|actual|args|parameters|params|bindings|bind|replacements|values)$/i;
 const LABEL_KEY = /^(?:\w*(?:name|key)|path|param|field|property|label|header|command)$/i;
+
+/** Where TypeORM, Drizzle and pg keep a statement. Other things have those names too, so it has to read as SQL. */
+const STATEMENT_KEY = /^(?:query|text|statement)$/;
+const STATEMENT = /\b(?:select|insert|update|delete|merge|replace|upsert|call|exec|alter|create)\s/i;
 
 export const mayBeLabelled = (key: string): boolean => VALUE_KEY.test(key);
 
@@ -15,7 +20,8 @@ export function isLabelled(fields: Fields, { isSecretKey }: Keys): boolean {
     const label = Array.isArray(value) ? (value.at(-1) as Value) : value;
     if (typeof label !== "string") continue;
     if (label === "SecureString" || (LABEL_KEY.test(key) && isName(label) && isSecretKey(label))) return true;
-    if (key === "sql" && label.match(/\w+/g)?.some(isSecretKey)) return true;
+    const isStatement = key === "sql" || (STATEMENT_KEY.test(key) && STATEMENT.test(label));
+    if (isStatement && namesSecret(label, isSecretKey)) return true;
   }
   return false;
 }

@@ -9,7 +9,7 @@ import { NOWHERE, PathStep, union } from "./secret-paths.js";
 import { Wording } from "./wording.js";
 
 /** The parts that hold no secrets, or have a way of their own. Any other was added by a user's `map`. */
-const OWN_PARTS = new Set("error template args verbosity site thread".split(" "));
+const OWN_PARTS = new Set("error template args verbosity site thread quotes".split(" "));
 
 /** Comparing the commonest first spares each event five look-ups. */
 const isOwnPart = (key: string): boolean =>
@@ -34,6 +34,7 @@ export function redactEvent(event: LogEvent, rules: Rules): LogEvent {
   const redactor = new Redactor(rules);
   redactValues(event, redactor, rules);
   redactor.part(MESSAGE, message, NOWHERE);
+  for (let quoted = event.quotes; quoted; quoted = quoted.quotes) redactValues(quoted, redactor, rules);
   // A message that is as it was rendered, and clean, leaves nothing for its template to tell.
   if (
     !redactor.known &&
@@ -62,6 +63,7 @@ export function redactEvent(event: LogEvent, rules: Rules): LogEvent {
   else if (args) text = withMaskedObjects(text, args, draft.args!);
   if (event.error && message === event.error.message) text = valueText(draft.error!.message);
   draft.message = text === draft.error?.message ? text : hide(text);
+  delete draft.quotes;
   if (typeof template === "string") draft.template = wording ? wording.masked(hide) : hide(template);
   return draft;
 }

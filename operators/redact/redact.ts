@@ -4,10 +4,19 @@ import { reportLoss } from "../../src/diagnostics/diagnostics.js";
 import type { Acceptable, LogEvent, Value } from "../../src/events/log-event.js";
 import { repairEvent } from "../../src/formats/repair-event.js";
 import { optionsOf, readOptions } from "../../src/options/read-options.js";
-import { aFunction, aName, aRegExp, aString, either, listOf, oneOf } from "../../src/options/rule.js";
+import { aFunction, aName, aRegExp, aString, either, keyOf, listOf, oneOf } from "../../src/options/rule.js";
 import { forEachEvent, SKIP } from "../stateless/stateless.js";
 import { redactEvent } from "./redact-event.js";
-import { DETECTOR_NAMES, type DetectorName, type Mask, MaskFailure, Rules } from "./rules.js";
+import {
+  DETECTOR_NAMES,
+  type DetectorName,
+  type Exceptions,
+  type Mask,
+  MaskFailure,
+  Rules,
+  TEXT_DETECTORS,
+  type TextDetectorName,
+} from "./rules.js";
 import { aPath } from "./secret-paths.js";
 
 interface Secrets {
@@ -22,9 +31,12 @@ interface Secrets {
 /** `keys` and `patterns` each replace their default. */
 export interface RedactOptions extends Secrets {
   /** Adds to the defaults. */
-  readonly also?: Secrets;
-  /** Detectors to switch off. */
-  readonly except?: readonly DetectorName[];
+  readonly also?: Secrets & {
+    /** Switches on detectors of personal data: `"emails"`, `"phones"`, `"ips"` and `"ibans"`. */
+    readonly detectors?: readonly TextDetectorName[];
+  };
+  /** Keys that are no secrets, and detectors to switch off. A list is a list of detectors. */
+  readonly except?: readonly DetectorName[] | Exceptions;
   /** `"[Redacted]"` by default. A function is also given the keys that lead to the secret. */
   readonly mask?: string | ((secret: Value, path: readonly string[]) => unknown);
 }
@@ -34,6 +46,8 @@ const LISTS = {
   paths: listOf(aPath),
   patterns: listOf(aRegExp),
 };
+
+const someDetectors = listOf(oneOf(DETECTOR_NAMES));
 
 /** A repair must not cut what a logger's own limits let through. */
 const WIDEST = {
@@ -46,8 +60,8 @@ const WIDEST = {
 
 export const REDACT_RULES = {
   ...LISTS,
-  also: optionsOf("also", LISTS),
-  except: listOf(oneOf(DETECTOR_NAMES)),
+  also: optionsOf("also", { ...LISTS, detectors: listOf(keyOf(TEXT_DETECTORS)) }),
+  except: either(someDetectors, optionsOf("except", { keys: LISTS.keys, detectors: someDetectors })),
   mask: either(aString, aFunction<Mask>()),
 };
 

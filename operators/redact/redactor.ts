@@ -4,6 +4,7 @@ import type { Fields, Value } from "../../src/events/log-event.js";
 import { valueText } from "../../src/events/value-text.js";
 import { requirePlain } from "../../src/formats/write-json.js";
 import { isCard } from "./detectors/cards.js";
+import { forEachSecretIn, isHarmless } from "./harmless-values.js";
 import { KnownSecrets } from "./known-secrets.js";
 import { followsLabel, isLabelled } from "./labels.js";
 import type { KeyKind, Rules } from "./rules.js";
@@ -46,8 +47,13 @@ export class Redactor {
     return this.text(text, this.rules.search?.(text));
   }
 
-  private hide(value: Value): Value {
-    if (!this.masking) return ((this.known ??= new KnownSecrets()).learn(this.checked(value)), value);
+  /** `defaultKey` is given for a value that is masked only because its key is on the default list. */
+  private hide(value: Value, defaultKey?: string): Value {
+    if (!this.masking) {
+      const known = (this.known ??= new KnownSecrets());
+      forEachSecretIn(this.checked(value), defaultKey, this.rules.isSecretKey, (secret) => known.learn(secret));
+      return value;
+    }
     const mask = this.rules.mask(value, this.path);
     if (this.tellsPath) (this.masks ??= new Set()).add(valueText(mask));
     return mask;
@@ -109,7 +115,9 @@ export class Redactor {
       if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
       const value = fields[key];
       const kind = this.rules.kindOf(key);
-      const secret = kind.secret || (kind.labelled && (labelled ??= isLabelled(fields, this.rules)));
+      const secret =
+        (kind.secret && this.isSecretByKey(fields, key, kind)) ||
+        (kind.labelled && (labelled ??= isLabelled(fields, this.rules)));
       const hidden = this.member(value, key, secret, steps, depth, kind);
       let name = kind.spans || (this.masking && !kind.isWord) ? this.text(key, kind.spans) : key;
       if (Object.is(hidden, value) && name === key) continue;
@@ -121,6 +129,12 @@ export class Redactor {
       setField(copy, name, hidden);
     }
     return copy ?? fields;
+  }
+
+  private isSecretByKey(fields: Fields, key: string, { isOwn }: KeyKind): boolean {
+    // An error's `name` is its class, whoever else's name is a secret.
+    if (isOwn) return key !== "name" || !isErrorData(fields);
+    return !isHarmless(key, fields[key]);
   }
 
   private items(
@@ -146,25 +160,31 @@ export class Redactor {
     secret: boolean,
     outer: readonly PathStep[],
     depth: number,
-    { number }: KeyKind,
+    kind: KeyKind,
   ): Value {
+    const { number } = kind;
     if (value === undefined) return value;
     if (!secret && !number && !this.tellsPath && outer.length === 0) return this.value(value, NOWHERE, depth, key);
     const steps = outer.length > 0 ? PathStep.follow(outer, key) : NOWHERE;
     const digits = number && isLongNumber(value);
-    secret ||=
-      (steps.length > 0 && steps.some((step) => step.secret)) ||
-      (digits && number === "card" && this.rules.cards && isCard(String(value), true)) === true;
+    const isOnPath = steps.length > 0 && steps.some((step) => step.secret);
+    const defaultKey = secret && kind.secret && !kind.isOwn && !isOnPath ? key : undefined;
+    secret ||= isOnPath || (digits && number === "card" && this.rules.cards && isCard(String(value), true)) === true;
     if (this.tellsPath) this.path.push(key);
     const isId = digits && number === "id" && typeof value === "string" && this.rules.cards;
     const hidden = secret
-      ? this.hide(value)
+      ? this.hide(value, defaultKey)
       : isId
         ? this.text(value, this.rules.searchOwn?.(value))
         : this.value(value, steps, depth, key);
     if (this.tellsPath) this.path.pop();
     return hidden;
   }
+}
+
+function isErrorData({ name, message, stack }: Fields): boolean {
+  if (typeof name !== "string" || typeof message !== "string") return false;
+  return typeof stack === "string" || /^\w*(?:Error|Exception)\w*$/.test(name);
 }
 
 function isLongNumber(value: Value): boolean {

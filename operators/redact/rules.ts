@@ -3,15 +3,27 @@ import { DEFAULT_CAPTURE } from "../../src/capture/capture-settings.js";
 import type { Value } from "../../src/events/log-event.js";
 import { ownCopy } from "../../src/events/own-copy.js";
 import type { Surroundings } from "./detectors/detector.js";
+import { PERSONAL_DETECTORS, PHONE_KEYS } from "./detectors/personal.js";
 import { DETECTORS } from "./detectors/table.js";
 import { mayBeLabelled } from "./labels.js";
 import { DEFAULT_KEYS, keyHint, keyTest } from "./secret-keys.js";
 import { PathStep } from "./secret-paths.js";
 import { type Spans, textSearch } from "./text-search.js";
 
-export type DetectorName = keyof typeof DETECTORS | "labels";
+export const TEXT_DETECTORS = /* @__PURE__ */ (() => ({ ...DETECTORS, ...PERSONAL_DETECTORS }))();
 
-export const DETECTOR_NAMES = /* @__PURE__ */ (() => [...Object.keys(DETECTORS), "labels"] as DetectorName[])();
+export type TextDetectorName = keyof typeof TEXT_DETECTORS;
+
+export type DetectorName = TextDetectorName | "labels";
+
+export const DETECTOR_NAMES = /* @__PURE__ */ (() => [...Object.keys(TEXT_DETECTORS), "labels"] as DetectorName[])();
+
+export interface Exceptions {
+  /** Keys that are not secret by their name. Detectors, and secrets found elsewhere in the event, still apply to their values. */
+  readonly keys?: readonly string[];
+  /** Detectors to switch off. */
+  readonly detectors?: readonly DetectorName[];
+}
 
 export type Mask = (secret: Value, path: readonly string[]) => unknown;
 
@@ -22,14 +34,16 @@ interface Lists {
 }
 
 export interface Settings extends Lists {
-  readonly also?: Lists;
-  readonly except?: readonly DetectorName[];
+  readonly also?: Lists & { readonly detectors?: readonly TextDetectorName[] };
+  readonly except?: readonly DetectorName[] | Exceptions;
   readonly mask?: string | Mask;
 }
 
 /** What a key says of its value, and whether it holds a secret itself. */
 export interface KeyKind {
   readonly secret: boolean;
+  /** Whether the user has named it, so that its value is secret whatever it is. */
+  readonly isOwn: boolean;
   readonly labelled: boolean;
   readonly number: "card" | "id" | undefined;
   readonly spans: Spans | undefined;
@@ -45,6 +59,7 @@ export class MaskFailure extends Error {}
 /** What one `redact` takes for a secret, and puts in its place. */
 export class Rules implements Omit<Surroundings, "search"> {
   readonly isSecretKey: (key: string) => boolean;
+  readonly isOwnKey: (key: string) => boolean;
   readonly mentionsKey: (text: string) => boolean;
   /** Absent if no text is secret. */
   readonly search: ((text: string) => Spans | undefined) | undefined;
@@ -58,23 +73,24 @@ export class Rules implements Omit<Surroundings, "search"> {
   readonly given: string | Mask;
   private readonly kinds = new Map<string, KeyKind>();
 
-  constructor({ keys = DEFAULT_KEYS, paths = [], patterns, also = {}, except = [], mask = "[Redacted]" }: Settings) {
-    const globs = [...keys, ...(also.keys ?? [])];
-    const names = patterns
-      ? []
-      : (Object.keys(DETECTORS) as (keyof typeof DETECTORS)[]).filter((name) => !except.includes(name));
-    this.isSecretKey = keyTest(globs);
+  constructor({ keys, paths = [], patterns, also = {}, except: given = {}, mask = "[Redacted]" }: Settings) {
+    const except: Exceptions = Array.isArray(given) ? { detectors: given } : (given as Exceptions);
+    const isOn = (name: DetectorName): boolean => !except.detectors?.includes(name);
+    const usual = patterns ? [] : (Object.keys(DETECTORS) as TextDetectorName[]);
+    const names = [...new Set([...usual, ...(also.detectors ?? [])])].filter(isOn);
+    const defaultGlobs = [...(keys ? [] : DEFAULT_KEYS), ...(names.includes("phones") ? PHONE_KEYS : [])];
+    const ownGlobs = [...(keys ?? []), ...(also.keys ?? [])];
+    const globs = [...defaultGlobs, ...ownGlobs];
+    this.isSecretKey = keyTest(globs, except.keys);
+    this.isOwnKey = keyTest(ownGlobs, except.keys);
     this.mentionsKey = keyHint(globs);
-    const { isSecretKey, mentionsKey } = this;
+    const { isSecretKey, isOwnKey, mentionsKey } = this;
     const own = [...(patterns ?? []), ...(also.patterns ?? [])];
-    this.search = textSearch(
-      names.map((name) => DETECTORS[name]),
-      own,
-      { isSecretKey, mentionsKey },
-    );
-    this.searchOwn = textSearch([], own, { isSecretKey, mentionsKey });
+    const detectors = names.map((name) => TEXT_DETECTORS[name]);
+    this.search = textSearch(detectors, own, { isSecretKey, isOwnKey, mentionsKey });
+    this.searchOwn = textSearch([], own, { isSecretKey, isOwnKey, mentionsKey });
     this.paths = PathStep.of([...paths, ...(also.paths ?? [])]);
-    this.labels = globs.length > 0 && !except.includes("labels");
+    this.labels = globs.length > 0 && isOn("labels");
     this.cards = names.includes("cards");
     this.pathsOnly = globs.length === 0 && !this.search;
     this.given = mask;
@@ -90,6 +106,7 @@ export class Rules implements Omit<Surroundings, "search"> {
         : undefined;
     kind = {
       secret: this.isSecretKey(key),
+      isOwn: this.isOwnKey(key),
       labelled: this.labels && key.length < 40 && mayBeLabelled(key),
       number,
       spans: this.search?.(key),

@@ -40,7 +40,8 @@ export function keyHint(globs: readonly string[]): (text: string) => boolean {
 }
 
 /** Makes a test for keys that ignores letter case and separators: `apiKey`, `API_KEY` and `api-key` are one. */
-export function keyTest(globs: readonly string[]): (key: string) => boolean {
+export function keyTest(globs: readonly string[], exceptions?: readonly string[]): (key: string) => boolean {
+  const isException = exceptions && keyTest(exceptions);
   const folded = globs.filter((glob) => !glob.startsWith("*_")).map(fold);
   // `*_pass` is a last word, which "bypass" does not have.
   const lastWords = globs.filter((glob) => glob.startsWith("*_")).map((glob) => fold(glob.slice(2)));
@@ -54,6 +55,8 @@ export function keyTest(globs: readonly string[]): (key: string) => boolean {
     verdict =
       lastWords.includes(lastWord) ||
       folded.some((glob) => matchesGlob(glob, name) || (glob[0] === "*" && matchesGlob(glob, numberless)));
+    // In a sentence, a key comes with the words before it.
+    if (isException?.(key) || isException?.(key.slice(key.lastIndexOf(" ") + 1))) verdict = false;
     if (verdicts.size === MAX_REMEMBERED) verdicts.clear();
     if (key.length <= LONGEST_REMEMBERED) verdicts.set(ownCopy(key), verdict);
     return verdict;

@@ -28,7 +28,7 @@ export class Wording {
   /** The arguments and fields that only their place shows to be secret, as in `("password={}", value)`. */
   secretSources({ search, isSecretKey }: Rules): Set<number | string> {
     const sources = new Set<number | string>();
-    const spans = (search?.(this.rendered) ?? []).sort((a, b) => a[0] - b[0]);
+    const spans = (search?.(this.withoutSentences()) ?? []).sort((a, b) => a[0] - b[0]);
     let [next, reach] = [0, 0];
     for (const { source, start, text } of this.pieces) {
       // A secret in quotes starts just inside a value that was rendered with them.
@@ -46,6 +46,17 @@ export class Wording {
         sources.add(source);
     }
     return sources;
+  }
+
+  /** The message, in which no value of several words starts as a sentence does. Such a value may be a passphrase. */
+  private withoutSentences(): string {
+    let [result, copied] = ["", 0];
+    for (const { start, text } of this.pieces) {
+      if (!/^[a-z]+ /i.test(text)) continue;
+      result += `${this.rendered.slice(copied, start)}x`;
+      copied = start + 1;
+    }
+    return result + this.rendered.slice(copied);
   }
 
   /** An error is the reason for the line, and no secret, whatever word stands before it. */

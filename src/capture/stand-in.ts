@@ -1,6 +1,6 @@
 import { builtin } from "../runtime/builtin.js";
 import { className, hasToJson, INSPECT, isPlain } from "./kinds.js";
-import { summarize } from "./summarize.js";
+import { isDomNode, summarize } from "./summarize.js";
 
 const BOXES = new Set(["Number", "String", "Boolean", "BigInt", "Symbol"]);
 
@@ -16,7 +16,9 @@ export function standIn(value: object, tag: string): unknown {
   if (summary !== undefined) return summary;
   if (hasToJson(value)) return value.toJSON();
   if (!isPlain(value) && !Array.isArray(value) && hasOwnToString(value)) return value.toString();
-  if (isEvent(value)) return partsOf(value, EVENT_PARTS);
+  if (isEvent(value)) return partsOfEvent(value as Event);
+  // React wraps the page's event in one that also has the component.
+  if ("nativeEvent" in value && "isDefaultPrevented" in value) return value.nativeEvent;
   if (tag === "AbortSignal") return partsOf(value, ["aborted", "reason"]);
   if (typeof Reflect.get(value, INSPECT) === "function") return inspected(value);
   // Its getters are not called: what is private may be so for a reason.
@@ -36,6 +38,16 @@ function isEvent(value: object): boolean {
   return (
     (typeof Event === "function" && value instanceof Event) ||
     (className(value).endsWith("Event") && "type" in value && !Object.hasOwn(value, "type"))
+  );
+}
+
+/** What is typed into a password field is in its events' `data` and `code`. */
+function partsOfEvent(event: Event): object {
+  const { target } = event;
+  if (!isDomNode(target)) return partsOf(event, EVENT_PARTS);
+  return partsOf(
+    event,
+    (target as HTMLInputElement).type === "password" ? ["type", "target"] : [...EVENT_PARTS, "target"],
   );
 }
 

@@ -50,6 +50,11 @@ export interface LogEvent {
   readonly site?: Site;
   /** The worker thread that logged it. Absent on the main thread. */
   readonly thread?: Thread;
+  /**
+   * On a summary such as `rateLimit`'s, the event whose message it repeats, if that message shares text with the event's
+   * values. `redact` learns the secrets from it. No format prints it.
+   */
+  readonly quotes?: LogEvent;
   /** The parts that a line which was read did not have. Its `time` is then that of the line before, or 0, and its `level` info. */
   readonly lacks?: readonly ("time" | "level")[];
 }

@@ -53,7 +53,10 @@ export function json(options: JsonOptions = {}): Format {
 
   const entry = (key: string, value: unknown): string => `,${JSON.stringify(key)}:${JSON.stringify(value)}`;
   const timeOf = time === "epoch" ? epoch : timeFormatter(partsOfTime(time, timeZone), timeZone);
-  const origin = process ? entry(shape.processKeys[0], processId()) + entry(shape.processKeys[1], hostName()) : "";
+  const [pidKey, hostKey] = shape.processKeys;
+  const [pidEntry, hostEntry] = process ? [entry(pidKey, processId()), entry(hostKey, hostName())] : ["", ""];
+  /** In pino's line, a field `pid` or `hostname` takes the place of the process's own. */
+  const fieldsNameProcess = process && shape.levelFirst;
   const levels = LEVELS.map((name, rank) => entry(keys.level, given.levelNames?.[name] ?? shape.level(name, rank)));
 
   /** All that stands before the logger. */
@@ -61,7 +64,9 @@ export function json(options: JsonOptions = {}): Format {
     const when = lacks?.includes("time") ? "" : entry(keys.time, timeOf(event.time));
     const level = ownLevel === undefined ? levels[rankOf(event.level)]! : entry(keys.level, ownLevel);
     const how = lacks?.includes("level") ? "" : level;
-    return (shape.levelFirst ? how + when : when + how) + origin;
+    const pid = fieldsNameProcess && event.fields[pidKey] !== undefined ? "" : pidEntry;
+    const host = fieldsNameProcess && event.fields[hostKey] !== undefined ? "" : hostEntry;
+    return (shape.levelFirst ? how + when : when + how) + pid + host;
   }
 
   // A head is the same for a level within a millisecond.
@@ -79,6 +84,7 @@ export function json(options: JsonOptions = {}): Format {
       return key !== field && ((event.error !== undefined && !field) || !isLoggedError(value));
     }
     if (key === keys.logger && shape.levelFirst) return event.logger !== "";
+    if (fieldsNameProcess && (key === pidKey || key === hostKey)) return false;
     return key === "verbosity" || key === "site" || key === "thread" ? event[key] !== undefined : true;
   }
 
@@ -115,12 +121,17 @@ export function json(options: JsonOptions = {}): Format {
     const start = out.length;
     const ownLevel = shape.ownLevel?.(event.fields);
     const head = heads[rankOf(event.level)]!;
-    if (event.time !== head.time) {
-      head.bytes = constant(headOf(event, undefined, undefined));
-      head.time = event.time;
+    const namesProcess =
+      fieldsNameProcess && (event.fields[pidKey] !== undefined || event.fields[hostKey] !== undefined);
+    if (logged.lacks || ownLevel !== undefined || namesProcess) {
+      out.utf8(headOf(event, logged.lacks, ownLevel));
+    } else {
+      if (event.time !== head.time) {
+        head.bytes = constant(headOf(event, undefined, undefined));
+        head.time = event.time;
+      }
+      out.append(head.bytes);
     }
-    if (logged.lacks || ownLevel !== undefined) out.utf8(headOf(event, logged.lacks, ownLevel));
-    else out.append(head.bytes);
     if (logger !== "") loggerKey.writeWith(out, logger);
     if (!shape.levelFirst) messageKey.writeWith(out, message);
     writeFields(out, event, ownLevel === undefined ? undefined : "customLevel");

@@ -20,9 +20,7 @@ const OTHER_GRAMMAR = /YY|yy|MM[-/.](?:DD|dd)|(?:HH|hh):mm|mm:ss/;
 /** Why a text would print no time, or a wrong one, as strftime flags. */
 export function faultOfTimeLayout(text: string): string | undefined {
   if (OTHER_GRAMMAR.test(text)) return 'For "YYYY-MM-DD HH:mm:ss.SSS", write "%Y-%m-%d %H:%M:%S.%L"';
-  return text === "" || text.replaceAll("%%", "").includes("%")
-    ? undefined
-    : "It has no flag, so it would print no time";
+  return text === "" || text.includes("%") ? undefined : "It has no flag, so it would print no time";
 }
 
 const aTimeLayout: Rule<TimeLayout> = {

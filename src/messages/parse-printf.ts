@@ -17,11 +17,33 @@ const TYPES: Record<string, string> = { i: "d", u: "d", v: "", j: "?", o: "", O:
 
 /** Splits a message into text and printf conversions by turns. */
 export function parsePrintf(text: string): Template {
-  const [strict, loose] = [parse(text, TOKEN), parse(text, WITH_UNITS)];
+  const textSigns = signsThatAreText(text);
+  const [strict, loose] = [parse(text, TOKEN, textSigns), parse(text, WITH_UNITS, textSigns)];
   return loose.parts.length === strict.parts.length ? strict : { ...loose, strict };
 }
 
-function parse(text: string, token: RegExp): Template {
+/** A byte of percent-encoding. Those below `%20` are not used in URLs, and are printf's `%02d` and `%10d`. */
+const ENCODED_BYTE = /%[2-9a-f][\da-f]/gi;
+
+/** A word that is a URL or a path, or has a byte that nobody would write as a conversion. */
+const ENCODED_WORD =
+  /:\/\/|(?:^|["'(=])\/|[?&][\w.[\]-]{1,64}=|%[2-9][A-Da]|%[A-F][\dA-F]|%[c-f]\d|%(?:2[0-9]|40)(?![\d.*]|l*[sdiuf](?![a-z\d])|[xX])|\w%[2-9][EF]|%[2-9][EF][\w%]/;
+
+/** A pattern of SQL's LIKE: a string after that word, or one that has `%` at both ends. `'%s'` is printf's. */
+const LIKE_PATTERN = /(?<=\bi?like (?:[a-z]{5}\()?)'(?!%s')[^'\n]{1,200}'|'%[^'\n%]{1,200}%'/gi;
+
+/** The places of the percent signs that belong to a URL's encoding or to SQL, whatever follows them. */
+function signsThatAreText(text: string): Set<number> {
+  const places = new Set<number>();
+  for (const { 0: word, index } of text.matchAll(/\S+/g))
+    if (word.includes("%") && ENCODED_WORD.test(word))
+      for (const byte of word.matchAll(ENCODED_BYTE)) places.add(index + byte.index);
+  for (const { 0: pattern, index } of text.matchAll(LIKE_PATTERN))
+    if (!pattern.includes("%%")) for (const sign of pattern.matchAll(/%/g)) places.add(index + sign.index);
+  return places;
+}
+
+function parse(text: string, token: RegExp, textSigns: ReadonlySet<number>): Template {
   const parts: (string | Placeholder)[] = [];
   const indexes: number[] = [];
   const next = (): number => indexes.push(indexes.length) - 1;
@@ -32,6 +54,7 @@ function parse(text: string, token: RegExp): Template {
   let at = 0;
   for (const match of text.matchAll(token)) {
     const { 0: source, index } = match;
+    if (textSigns.has(index)) continue;
     const [flags = "", width, precision, conversion] = match.slice(match[8] ? 5 : 1);
     literal += text.slice(at, index);
     at = index + source.length;

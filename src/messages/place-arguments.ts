@@ -1,4 +1,5 @@
 import { isError, isFieldSet } from "../capture/kinds.js";
+import { ifAllowed } from "../runtime/if-allowed.js";
 import type { Template } from "./template.js";
 import { templateOf } from "./template-of.js";
 
@@ -8,15 +9,20 @@ export function placeArguments({ parts, indexes }: Template, args: readonly unkn
   let passedOver = 0;
   for (const index of indexes) {
     const part = parts.find((each) => typeof each !== "string" && each.from === index);
-    if (typeof part === "object" && part.conversion && !"joO".includes(part.conversion)) {
-      while (isFieldSet(args[start + index + passedOver])) passedOver++;
-    }
-    if (start + index + passedOver >= args.length) break;
+    const conversion = typeof part === "object" ? part.conversion : undefined;
+    const isNumeric = conversion !== undefined && !"svjoO".includes(conversion);
+    const passesOver = (arg: unknown): boolean => isFieldSet(arg) || (isNumeric && isError(arg));
+    if (conversion && !"joO".includes(conversion)) while (passesOver(args[start + index + passedOver])) passedOver++;
+    // An array stands for itself, as do the values of a statement. It is appended, with all that follows it.
+    if (start + index + passedOver >= args.length || (isNumeric && isArray(args[start + index + passedOver]))) break;
     while (places.length < index) places.push(-1);
     places.push(start + index + passedOver);
   }
   return places;
 }
+
+/** `Array.isArray` throws for a revoked Proxy. */
+const isArray = (value: unknown): boolean => ifAllowed(() => Array.isArray(value)) === true;
 
 /** `%dms` is a conversion only while there are arguments for it. In "like '%foo%'" before an Error, it is text. */
 export function fittingTemplate(text: string, args: readonly unknown[], start: number): Template {

@@ -50,10 +50,8 @@ describe("a dialect", () => {
   it("prints no error twice where a flag or a placeholder has it", () => {
     const event = { ...eventOf("m", { a: 1 }, new Error("lost")), level: "error" };
     const placeholders = { fields: ({ fields }) => fields.a, error: ({ error }) => error.name };
-    expect([
-      pattern("%v %e", { dialect: "elog" })(event),
-      pattern("%msg %fields %error", { dialect: "easylogging", placeholders })(event),
-    ]).to.deep.equal(["m a=1 lost", "m 1 Error"]);
+    expect(pattern("%v %e", { dialect: "elog" })(event)).to.match(/^m a=1 lost\n {4}Error(\n {8}at .*)+$/);
+    expect(pattern("%msg %fields %error", { dialect: "easylogging", placeholders })(event)).to.equal("m 1 Error");
   });
 
   it("colours a whole line of Serenity and Easylogging++, on a terminal only", async () => {

@@ -25,6 +25,52 @@ async function expectTheSame(options, script, varying) {
   expect(ours).to.deep.equal(theirs);
 }
 
+describe("asPino, beside pino", () => {
+  it("lets base name the host", () =>
+    expectTheSame({ base: { pid: 7, hostname: "shop-7", service: "shop" } }, (logger) => logger.info("up")));
+
+  it("gives formatters.bindings what pino does", async () => {
+    for (const options of [{}, { name: "api" }, { base: { a: 1 } }, { base: null }]) {
+      const given = [];
+      const formatters = { bindings: (bindings) => (given.push(bindings), bindings) };
+      pino({ ...options, formatters }, { write() {} });
+      const count = given.length;
+      asPino(pipeline().log, { ...options, formatters });
+      expect(given.slice(count)).to.deep.equal(given.slice(0, count));
+    }
+  });
+
+  it("writes an error's class as its type, under errorKey and nestedKey, and beside a type of its own", async () => {
+    const refused = Object.assign(new RangeError("too many"), { type: "entity.too.large" });
+    for (const [options, errorOf] of [
+      [{}, (line) => line.err],
+      [{ errorKey: "error" }, (line) => line.error],
+      [{ errorKey: "exception" }, (line) => line.exception],
+      [{ nestedKey: "payload" }, (line) => line.payload.err],
+    ]) {
+      const [theirs, ours] = await onBoth(options, (logger) => logger.error(refused));
+      expect(errorOf(ours.lines[0])).to.include({ ...errorOf(theirs.lines[0]), _type: "entity.too.large" });
+    }
+  });
+
+  it("takes the options that ask for what happens anyway", () =>
+    expectTheSame({ timestamp: true, messageKey: "msg", crlf: false, browser: { asObject: true } }, (logger) =>
+      logger.info("m"),
+    ));
+
+  it("tells a parent's listeners of a child's level, and is silent at Infinity", () =>
+    expectTheSame({}, (logger) => {
+      const heard = [];
+      logger.on("level-change", (...args) => heard.push(args.slice(0, 4)));
+      logger.child({}).level = "error";
+      logger.child({}, { level: "debug" });
+      logger.info("m");
+      logger.level = Infinity;
+      logger.fatal("silent");
+      return heard;
+    }));
+});
+
 const error = Object.assign(new TypeError("lost", { cause: new Error("root") }), {
   code: "E",
   config: { card: "4", url: "/" },

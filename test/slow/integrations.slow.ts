@@ -24,7 +24,9 @@ const prelude = `
 const run = (code) => runAsUser(prelude + code);
 
 describe("from the packed tarball", () => {
-  before(() => lend("koa", "express", "fastify", "@nestjs", "@opentelemetry", "reflect-metadata", "pino"));
+  before(() =>
+    lend("koa", "express", "fastify", "@nestjs", "@opentelemetry", "reflect-metadata", "pino", "serverless-http"),
+  );
 
   describe("withContext", () => {
     it("nests, and lies under a logger's own fields", async () => {
@@ -173,6 +175,74 @@ describe("from the packed tarball", () => {
       error: { message: "lost" },
       fields: { res: { statusCode: 500 } },
     });
+  });
+
+  it("forFastify's context never reaches the caller of inject, and an async onResponse hook still adds to the line", async () => {
+    const events = await run(`
+      import Fastify from "fastify";
+      const app = Fastify({ loggerInstance: forFastify() });
+      app.addHook("onRequest", async (request, reply) => { request.log = reply.log = request.log.child({ tenant: 1 }); });
+      app.addHook("onResponse", async () => { await new Promise(setImmediate); addContext({ late: 1 }); });
+      app.get("/me", async (request) => { addContext({ user: 7 }); request.log.info({ responseTime: 3, res: { statusCode: 502 } }, "upstream"); return ""; });
+      const answered = app.inject("/me");
+      log.info("meanwhile"); await answered; await logged(4); log.info("after"); print();`);
+    const fieldsOf = (text) => events.filter(({ message }) => message === text).map(({ fields }) => fields);
+    expect([...fieldsOf("meanwhile"), ...fieldsOf("after")]).to.deep.equal([{}, {}]);
+    expect(fieldsOf("upstream")).to.have.length(1);
+    expect(fieldsOf("request completed")).to.containSubset([
+      { user: 7, tenant: 1, late: 1, route: "/me", res: { statusCode: 200 } },
+    ]);
+  });
+
+  it("forFastify writes no line where Fastify's are off, and a 500 on a route at level warn", async () => {
+    const events = await run(`
+      import Fastify, { LogController } from "fastify";
+      const sampled = [];
+      log$.pipe(tailSample()).subscribe((event) => sampled.push(event));
+      const logController = new LogController({ disableRequestLogging: ({ url }) => url === "/off" });
+      const app = Fastify({ loggerInstance: forFastify(), logController });
+      app.get("/off", async () => { log.warn("odd"); return ""; });
+      app.get("/quiet", { logLevel: "warn" }, async (request, reply) => reply.code(503).send());
+      await app.inject("/off"); await app.inject("/quiet"); print(sampled);`);
+    expect(events.map(({ level, message }) => `${level} ${message}`)).to.deep.equal([
+      "warn odd",
+      "error request completed",
+    ]);
+  });
+
+  it("logRequests has one line under serverless-http, whose response never closes", async () => {
+    const events = await run(`
+      import express from "express";
+      import serverless from "serverless-http";
+      const handler = serverless(express().use(logRequests()).get("/orders/:id", (request, response) => response.json({})));
+      await handler({ httpMethod: "GET", path: "/orders/7", headers: {}, requestContext: { identity: {} } }, {}); print();`);
+    expect(events).to.have.length(1);
+    expect(events[0]).to.containSubset({ message: "request completed", fields: { status: 200, route: "/orders/:id" } });
+  });
+
+  it("a sink's requests make no trace under OpenTelemetry's HTTP instrumentations", async () => {
+    const spans = await run(`
+      import { createRequire } from "node:module";
+      import * as api from "@opentelemetry/api";
+      import { AsyncLocalStorageContextManager } from "@opentelemetry/context-async-hooks";
+      import { HttpInstrumentation } from "@opentelemetry/instrumentation-http";
+      import { UndiciInstrumentation } from "@opentelemetry/instrumentation-undici";
+      import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-base";
+      const exporter = new InMemorySpanExporter();
+      api.context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
+      api.trace.setGlobalTracerProvider(new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }));
+      new HttpInstrumentation({ disableIncomingRequestInstrumentation: true });
+      new UndiciInstrumentation();
+      const patched = createRequire(import.meta.url)("http");
+      let received = 0;
+      const url = await serve((request, response) => { received++; request.resume(); response.end(); });
+      const own = toSink(() => ({ write: () => once(patched.get(url + "/own", (response) => response.resume()), "close") }));
+      log$.pipe(toHttp(url + "/http"), toOtlp({ url: url + "/otlp" }), own).subscribe();
+      log.info("m"); await flush();
+      await (await fetch(url + "/app")).text();
+      await once(patched.get(url + "/app", (response) => response.resume()), "close");
+      print([received, ...exporter.getFinishedSpans().map(({ attributes }) => new URL(attributes["url.full"] ?? attributes["http.url"]).pathname)]);`);
+    expect(spans).to.deep.equal([5, "/app", "/app"]);
   });
 
   it("forNest takes Nest's own lines, contexts and stacks", async () => {

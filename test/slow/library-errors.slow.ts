@@ -7,6 +7,7 @@ import { json, redact, text } from "rxlog";
 import { framework } from "../frameworks/index.js";
 import { cleanUps, eventOf, rejectionOf } from "../support/index.js";
 import { outputOf } from "../support/operator-contract.js";
+import { postgres } from "../support/postgres.js";
 import { httpReceiver, listen } from "../support/servers.js";
 
 const SECRET = "s3cr3tV4lue";
@@ -108,6 +109,67 @@ describe("redact, on the real errors of", () => {
         expect(everyByte(outputOf(redact(), [event])[0]))
           .to.include(reason)
           .and.not.include(SECRET);
+      }
+    });
+  }
+});
+
+describe("redact, on the errors of a real PostgreSQL through", () => {
+  const SHORT = "k3J9";
+  const TABLE = "create table sessions (user_id int not null, refresh_token text, unique (user_id, refresh_token))";
+
+  /** Each inserts a row, and rejects as its library does. */
+  const libraries = {
+    async pg(options) {
+      const client = new (framework("pg").Client)(options);
+      await client.connect();
+      cleanUps.push(() => client.end());
+      return (userId, token) => {
+        const query = {
+          text: "insert into sessions (user_id, refresh_token) values ($1, $2)",
+          values: [userId, token],
+        };
+        return client.query(query).catch((error) => Promise.reject(Object.assign(error, { query })));
+      };
+    },
+    async TypeORM({ user: username, ...options }) {
+      const { DataSource, EntitySchema } = framework("typeorm");
+      const columns = { user_id: { type: "int", primary: true }, refresh_token: { type: "text" } };
+      const entities = [new EntitySchema({ name: "sessions", columns })];
+      const source = await new DataSource({ type: "postgres", username, ...options, entities }).initialize();
+      cleanUps.push(() => source.destroy());
+      return (user_id, refresh_token) => source.getRepository("sessions").insert({ user_id, refresh_token });
+    },
+    async Drizzle(connection) {
+      const core = framework("drizzle-orm/pg-core");
+      const sessions = core.pgTable("sessions", { userId: core.integer("user_id"), token: core.text("refresh_token") });
+      const database = framework("drizzle-orm/node-postgres").drizzle({ connection });
+      cleanUps.push(() => database.$client.end());
+      return async (userId, token) => database.insert(sessions).values({ userId, token });
+    },
+  };
+
+  for (const [library, connect] of Object.entries(libraries)) {
+    it(`${library} shows no bound value, and keeps the reason`, async function () {
+      const insert = await connect(await postgres(this, TABLE));
+      for (const secret of [SECRET, SHORT]) {
+        await insert(7, secret);
+        const errors = {
+          "duplicate key": await rejectionOf(insert(7, secret)),
+          "not-null": await rejectionOf(insert(null, secret)),
+        };
+        for (const [reason, error] of Object.entries(errors)) {
+          for (const event of [
+            eventOf(error),
+            eventOf({ err: error }, "failed"),
+            eventOf(`failed: ${error.message}`, error),
+          ]) {
+            expect(everyByte(event)).to.include(secret);
+            expect(everyByte(outputOf(redact(), [event])[0]))
+              .to.include(reason)
+              .and.not.include(secret);
+          }
+        }
       }
     });
   }

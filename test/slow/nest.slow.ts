@@ -1,6 +1,9 @@
+import fs from "node:fs";
+import { join } from "node:path";
 import { expect } from "chai";
 import { app, jsonLinesOf, whenListening } from "../support/apps.js";
-import { range } from "../support/index.js";
+import { range, start } from "../support/index.js";
+import { lend, userFile } from "../support/installed.js";
 import { freePort, httpReceiver } from "../support/servers.js";
 
 describe("a Nest 11 app", () => {
@@ -51,6 +54,45 @@ describe("a Nest 11 app", () => {
         err: { name: "SyntaxError" },
       });
       expect([of("stray").at(-1).status, of("garbled").at(-1).status]).to.deep.equal([404, 400]);
+    });
+  }
+});
+
+describe("a hybrid Nest application", () => {
+  for (const mode of ["apart", "inherit"]) {
+    it(`has a context and one line for each message, and a reason behind any filter, with its config ${mode}`, async () => {
+      lend("@nestjs", "reflect-metadata", "ws", "cron");
+      const main = userFile("messages.js", fs.readFileSync(join(import.meta.dirname, "programs/nest-messages.js")));
+      const { stdout, stderr } = await start(process.execPath, [main, await freePort(), mode]).done;
+      expect(stderr).to.equal("");
+      const events = JSON.parse(stdout);
+
+      const told = events.map(({ level, message, fields, error }) => [
+        level,
+        message,
+        fields.pattern ?? fields.path,
+        error?.message,
+      ]);
+      expect(told).to.deep.equal([
+        ["info", "adding", undefined, undefined],
+        ["info", "message completed", { cmd: "sum" }, undefined],
+        ["info", "message completed", "paid", undefined],
+        ["warn", "message failed", "refused", "out of stock"],
+        ["error", "message failed", "broken", "rate is undefined"],
+        ["warn", "message failed", "guarded", "not yours"],
+        ["info", "saying", undefined, undefined],
+        ["info", "message completed", "say", undefined],
+        ["error", "message failed", "crash", "no such room"],
+        ["warn", "request completed", "/forbidden", "not an admin"],
+        ["error", "request completed", "/unguardable", "no session store"],
+        ["warn", "request completed", "/invalid", "name is missing; age must be a number"],
+        ["error", "request completed", "/middleware", "the middleware failed"],
+        ["info", "cleaning", undefined, undefined],
+      ]);
+      expect(events[1].fields).to.include({ transport: "rpc", count: 2, requestId: events[0].fields.requestId });
+      expect(events[7].fields).to.include({ transport: "ws", requestId: events[6].fields.requestId });
+      expect(new Set(events.slice(0, -1).map(({ fields }) => fields.requestId)).size).to.equal(11);
+      expect(events.at(-1).fields).to.deep.equal({ job: "cleanup" });
     });
   }
 });

@@ -1,9 +1,12 @@
 import { setTimeout as pause } from "node:timers/promises";
 import { expect } from "chai";
 import { finalize, lastValueFrom, map, mergeMap, of, range as count, Subject, take, tap, timer } from "rxjs";
-import { addContext, inContext, withContext } from "rxlog/context";
-import { logFetch } from "rxlog/servers";
-import { failures, pipeline, range, rejectionOf } from "../support/index.js";
+import { flush, levelAtLeast } from "rxlog";
+import { addContext, getContext, inContext, withContext } from "rxlog/context";
+import { asPino } from "rxlog/pino";
+import { forNest, logFetch } from "rxlog/servers";
+import { logWritable } from "rxlog/sources";
+import { dropped, failures, pipeline, range, rejectionOf, runProgram } from "../support/index.js";
 
 const fieldsOf = (events) => events.map(({ fields }) => fields);
 
@@ -33,6 +36,100 @@ describe("addContext", () => {
   it("says so when there is no context", () => {
     addContext({ a: 1 });
     expect(failures()[0].message).to.include("no context");
+  });
+});
+
+describe("getContext", () => {
+  it("gives the present fields, which nobody can change through it", () => {
+    const { log, events } = pipeline();
+    expect(getContext()).to.equal(undefined);
+    withContext({ user: { id: 1 } }, () => {
+      const before = getContext();
+      expect(Reflect.set(before.user, "id", 2)).to.equal(false);
+      addContext({ more: 1 });
+      expect(before).to.deep.equal({ user: { id: 1 } });
+      expect(getContext()).to.deep.equal({ user: { id: 1 }, more: 1 });
+      log.info("m");
+    });
+    expect(events[0].fields).to.deep.equal({ user: { id: 1 }, more: 1 });
+  });
+});
+
+describe("a context's level", () => {
+  it("replaces the loggers' levels for its work only, also in inner contexts and after an await", async () => {
+    const { log, messages } = pipeline();
+    log.setLevel("warn");
+    const view = log.with({}, { level: "error" });
+    const work = async () => {
+      await pause(1);
+      withContext({}, () => log.child("db").debug("inner"));
+      withContext({}, () => log.debug("fresh"), { fresh: true });
+      view.debug("view");
+      log.verbose(1, "verbose");
+      log.trace("below it");
+      log.if(false).info("muted");
+      expect(log.isEnabled("debug")).to.equal(true);
+    };
+    const working = withContext({}, work, { level: "debug" });
+    log.debug("beside it");
+    expect(log.isEnabled("debug")).to.equal(false);
+    await working;
+    expect(messages()).to.deep.equal(["inner", "view", "verbose"]);
+  });
+
+  it("can also be higher, and leaves the pipeline's level operators in force", () => {
+    const { log, messages } = pipeline([levelAtLeast("info")]);
+    withContext({}, () => [log.warn("quiet"), log.error("loud")], { level: "error" });
+    withContext({}, () => log.debug("filtered"), { level: "trace" });
+    of(1)
+      .pipe(inContext({}, { level: "off" }))
+      .subscribe(() => log.fatal("off"));
+    expect(messages()).to.deep.equal(["loud"]);
+  });
+
+  it("holds for asPino, forNest and logWritable", () => {
+    const { log, messages } = pipeline();
+    const nest = forNest(log);
+    log.setLevel("warn");
+    nest.setLogLevels(["error"]);
+    const say = () => {
+      asPino(log).debug("pino");
+      nest.debug("nest");
+      logWritable(log).write('{"level":20,"msg":"written"}\n');
+    };
+    say();
+    withContext({}, say, { level: "debug" });
+    expect(messages()).to.deep.equal(["pino", "nest", "written"]);
+  });
+
+  it("holds before anything has subscribed", async () => {
+    const { stderr } = await runProgram(`import { withContext } from "rxlog/context";
+      log.debug("outside"); withContext({}, () => log.debug("inside"), { level: "debug" });`);
+    expect(stderr).to.match(/^\S+ \S+ DEBUG inside\n$/);
+  });
+
+  it("does not make a closed logger count the calls that its level would have stopped", async () => {
+    const { log } = pipeline();
+    log.setLevel("info");
+    withContext({}, () => {}, { level: "trace" });
+    await log.close();
+    log.debug("m");
+    await flush();
+    expect(dropped()).to.equal(0);
+  });
+
+  it("is refused if it is none, as is an unknown option", () => {
+    expect(() => withContext({}, () => {}, { level: "loud" })).to.throw("withContext: level must be");
+    expect(() => inContext({}, { frsh: true })).to.throw('Did you mean "fresh"');
+  });
+});
+
+describe("logWritable", () => {
+  it("puts the context of the write under a line's own fields", () => {
+    const { log, events } = pipeline([], { context: () => ({ trace_id: "t" }) });
+    const stream = logWritable(log);
+    withContext({ requestId: "r", user: "ours" }, () => stream.write('{"level":30,"msg":"m","user":"theirs"}\n'));
+    expect(events[0].fields).to.deep.equal({ requestId: "r", trace_id: "t", user: "theirs" });
   });
 });
 

@@ -1,9 +1,10 @@
+import express from "express";
 import Fastify from "fastify";
 import type pino from "pino";
 import { pinoHttp } from "pino-http";
 import { toHttp as post } from "rxlog";
 import { asPino } from "rxlog/pino";
-import { logFetch } from "rxlog/servers";
+import { logFetch, logRequests } from "rxlog/servers";
 import { fetch as undiciFetch } from "undici";
 // Compiled with the snippets of the docs, against the packed types.
 import { map } from "rxjs";
@@ -47,3 +48,17 @@ post("/logs", { fetch });
 export const handler: (request: Request & { geo: string }, env: { a: 1 }) => Promise<Response> = logFetch(
   (request: Request & { geo: string }, env: { a: 1 }) => new Response(request.geo + env.a),
 );
+
+express()
+  .use(
+    logRequests({
+      skip: (_, path) => path === "/healthz",
+      id: (request: express.Request) => request.get("x-amzn-trace-id"),
+      fields: (request: express.Request, response: express.Response) => ({
+        ip: request.ip,
+        user: response.locals.user,
+      }),
+      level: (status, _, { ms }) => (status < 400 && ms > 1000 ? "warn" : undefined),
+    }),
+  )
+  .get("/", (request) => request.log.info("typed"));

@@ -1,3 +1,4 @@
+import { continuesSentence, isHarmless } from "../harmless-values.js";
 import type { Found, Surroundings } from "./detector.js";
 import { enclosed } from "./value-extent.js";
 
@@ -31,14 +32,15 @@ const matchAt = (pattern: RegExp, text: string, at: number): string | undefined 
 const OPENERS: Record<string, string> = { ")": "(", "]": "[", "}": "{", ">": "<" };
 
 /** Finds the value after each secret key. It passes over the text once. */
-export function findPairs(text: string, found: Found, { isSecretKey, mentionsKey }: Surroundings): void {
+export function findPairs(text: string, found: Found, { isSecretKey, isOwnKey, mentionsKey }: Surroundings): void {
   if (!mentionsKey(text) && !/[?&][\w-]{0,40}(?:key|code|sig|signature)=/i.test(text)) return;
   KEY.lastIndex = 0;
   for (let match; (match = KEY.exec(text));) {
     const { 1: key, 2: quoted, 3: separator, index } = match;
     const before = text[index - 1];
     const inQuery = separator === "=" && (before === "?" || before === "&");
-    const spaced = before === " " && isSecretKey(/[\w ]*$/.exec(text.slice(Math.max(0, index - 24), index))![0] + key);
+    const words = before === " " ? /[\w ]*$/.exec(text.slice(Math.max(0, index - 24), index))![0] + key : key!;
+    const spaced = before === " " && isSecretKey(words);
     // A colour code before the key ends in "m".
     const coloured = before === "\x1b" && isSecretKey(key!.replace(/^\[[\d;]*m/, ""));
     if (!isSecretKey(key!) && !coloured && !spaced && !(inQuery && QUERY_KEY.test(key!))) continue;
@@ -63,7 +65,14 @@ export function findPairs(text: string, found: Found, { isSecretKey, mentionsKey
     const [from, closed] = enclosed(text, start) ?? [start, start];
     const isQuoted = from > start && /["'`]/.test(text[from - 1]!);
     const to = isQuoted ? closed : beforeClosers(text, start, closed, find(end, text, closed));
-    if (to > from) found(from, (KEY.lastIndex = to));
+    if (to <= from) continue;
+    if (!inQuery && !isOwnKey(key!) && !isOwnKey(words)) {
+      const [name, value] = [isSecretKey(key!) ? key! : words, text.slice(from, to)];
+      // A header's or a YAML line's value may be a passphrase, and so may one in quotes.
+      const mayBeSentence = separator === ":" && !isQuoted && (before !== "\n" || to - from < 12);
+      if (isHarmless(name, value) || (mayBeSentence && continuesSentence(name, value))) continue;
+    }
+    found(from, (KEY.lastIndex = to));
   }
 }
 

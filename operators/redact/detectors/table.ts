@@ -1,8 +1,21 @@
 import { findCards, mayHoldCard } from "./cards.js";
-import { type Detector, matching } from "./detector.js";
+import { type Detector, inTurn, matching } from "./detector.js";
 import { findEncoded } from "./encoded.js";
 import { findPairs } from "./pairs.js";
-import { TOKEN, TOKEN_SIGNS } from "./tokens.js";
+import { findInStatements, STATEMENT_HINT } from "./statements.js";
+import { findTokens, TOKEN_SIGNS } from "./tokens.js";
+
+const findUrlPassword = matching([
+  /(?<![\w.-])[\w.-]{1,64}:(?<secret>[^\s"]{1,256})@(?:tcp|unix)\(/dg,
+  /jdbc:oracle:\w{1,8}:[\w$#]{1,128}\/(?<secret>[^\s"@]{1,256})@/dg,
+  /:\/\/[^\s/:[]{0,256}:(?!\d{1,5}[/?#])(?<secret>[^\s/"]+|[^\s"@]{1,256})@/dg,
+  /:\/\/[^\s/:[@]{0,256}:(?<secret>[^\s/"@…]{1,1024})…\[cut/dg,
+]);
+
+/** A user's name is made of words. A token has a long run with digits in it. */
+const findUrlToken = matching([/:\/\/(?<secret>[\w-]{20,256})@/dg], (name) =>
+  name.split(/[_-]/).some((run) => run.length >= 16 && /\d.*[a-z]/i.test(run)),
+);
 
 /** The detectors that search text, by the names that `except` takes. */
 export const DETECTORS = {
@@ -29,27 +42,28 @@ export const DETECTORS = {
   },
   /** A value that a validator or a database repeats beside its name */
   echoes: {
-    signs: ["lue", "`", "=", "["],
-    hint: /value|` \(|\)=\(|form-data|\[ ?["']/i,
-    find: matching([
-      /"(?<key>[\w.[\]-]{1,80})" with value "(?<secret>[^\n]{1,1024}?)" fails/dg,
-      /`(?<key>[\w.]{1,80})` \(`?(?<secret>[^\n]{1,1024}?)(?:`, length \d+|`)?\) is /dg,
-      /for value "(?<secret>[^\n]{1,1024}?)" (?:\(type \w+\) )?at path "(?<key>[\w.]{1,80})"/dg,
-      /`(?<secret>[^\n`]{1,1024})` is not a valid enum value for path `(?<key>[\w.]{1,80})`/dg,
-      /path `(?<key>[\w.]{1,80})` with value `(?<secret>[^\n`]{1,1024})`/dg,
-      /form-data; name=\\?"(?<key>[^"\\]{1,80})\\?"(?:\r?\n|\\r\\n){2}(?<secret>[^]{1,4096}?)(?:\r?\n|\\r\\n|$)/dg,
-      /\[ ?["'](?<key>[a-z]*[A-Z-][\w-]{0,80}|authorization|cookie)["'], ?["'](?<secret>[^"'\n]{1,4096})["'] ?\]/dg,
-      /Key \((?<key>\w{1,80})\)=\((?<secret>[^\n]{1,1024}?)\) (?:already|is not)/dg,
-      /\b(?:name|key|path|param|field)\\?["']? ?[:=] ?\\?["'](?<key>[\w./-]{1,80})\\?["'],?\s{1,40}?\\?["']?value\\?["']? ?[:=] ?\\?["'](?<secret>[^"'\\]+)/dgi,
-      /\\?"(?:name|key|path|param|field)\\?":\\?"(?<key>[\w./-]{1,80})\\?",\\?"value\\?":\\?"(?<secret>[^"\\]+)/dgi,
-    ]),
+    signs: ["lue", "`", "=", "[", "ams", "ERS", "row", "rd ", "by "],
+    hint: new RegExp(String.raw`value|\` \(|form-data|\[ ?["']|${STATEMENT_HINT}`, "i"),
+    find: inTurn(
+      findInStatements,
+      matching([
+        /"(?<key>[\w.[\]-]{1,80})" with value "(?<secret>[^\n]{1,1024}?)" fails/dg,
+        /`(?<key>[\w.]{1,80})` \(`?(?<secret>[^\n]{1,1024}?)(?:`, length \d+|`)?\) is /dg,
+        /for value "(?<secret>[^\n]{1,1024}?)" (?:\(type \w+\) )?at path "(?<key>[\w.]{1,80})"/dg,
+        /`(?<secret>[^\n`]{1,1024})` is not a valid enum value for path `(?<key>[\w.]{1,80})`/dg,
+        /path `(?<key>[\w.]{1,80})` with value `(?<secret>[^\n`]{1,1024})`/dg,
+        /form-data; name=\\?"(?<key>[^"\\]{1,80})\\?"(?:\r?\n|\\r\\n){2}(?<secret>[^]{1,4096}?)(?:\r?\n|\\r\\n|$)/dg,
+        /\[ ?["'](?<key>[a-z]*[A-Z-][\w-]{0,80}|authorization|cookie)["'], ?["'](?<secret>[^"'\n]{1,4096})["'] ?\]/dg,
+        /\b(?:name|key|path|param|field)\\?["']? ?[:=] ?\\?["'](?<key>[\w./-]{1,80})\\?["'],?\s{1,40}?\\?["']?value\\?["']? ?[:=] ?\\?["'](?<secret>[^"'\\]+)/dgi,
+        /\\?"(?:name|key|path|param|field)\\?":\\?"(?<key>[\w./-]{1,80})\\?",\\?"value\\?":\\?"(?<secret>[^"\\]+)/dgi,
+      ]),
+    ),
   },
   /** The password in `scheme://user:password@host`, or a token in place of both */
   urls: {
     signs: ["@", "cut"],
     hint: /:\/\/|@(?:tcp|unix)\(|jdbc:/,
-    find: (text, found, surroundings) =>
-      [findUrlPassword, findUrlToken].forEach((find) => find(text, found, surroundings)),
+    find: inTurn(findUrlPassword, findUrlToken),
   },
   bearer: {
     signs: ["rer"],
@@ -63,7 +77,7 @@ export const DETECTORS = {
     find: matching([/eyJ[\w-]*(?:\.[\w-]*){0,4}(?:…\[cut)?/dg], (token) => /^[^.]+\.[^.]*[.…]/.test(token)),
   },
   /** Those that start as GitHub's, Stripe's, Slack's, AWS's and others do */
-  tokens: { signs: TOKEN_SIGNS, find: matching([TOKEN]) },
+  tokens: { signs: TOKEN_SIGNS, find: findTokens },
   /** PEM, OpenSSH, PGP, SSH2, OpenVPN and PuTTY */
   privateKeys: {
     signs: ["---", "e-L"],
@@ -75,20 +89,8 @@ export const DETECTORS = {
   /** A number with an issuer's prefix and length that passes Luhn's check */
   cards: { signs: ["000"], hint: { test: mayHoldCard }, find: findCards },
   /** Any of the others, percent-encoded */
-  encoded: { signs: ["%"], hint: /%[235][\da-f]/i, find: findEncoded },
+  encoded: { signs: ["%"], hint: /%[235][\da-f]|%40/i, find: findEncoded },
 } satisfies Record<string, Detector>;
-
-const findUrlPassword = matching([
-  /(?<![\w.-])[\w.-]{1,64}:(?<secret>[^\s"]{1,256})@(?:tcp|unix)\(/dg,
-  /jdbc:oracle:\w{1,8}:[\w$#]{1,128}\/(?<secret>[^\s"@]{1,256})@/dg,
-  /:\/\/[^\s/:[]{0,256}:(?!\d{1,5}[/?#])(?<secret>[^\s/"]+|[^\s"@]{1,256})@/dg,
-  /:\/\/[^\s/:[@]{0,256}:(?<secret>[^\s/"@…]{1,1024})…\[cut/dg,
-]);
-
-/** A user's name is made of words. A token has a long run with digits in it. */
-const findUrlToken = matching([/:\/\/(?<secret>[\w-]{20,256})@/dg], (name) =>
-  name.split(/[_-]/).some((run) => run.length >= 16 && /\d.*[a-z]/i.test(run)),
-);
 
 /** Tells credentials from words such as "Basic usage". */
 function isUserAndPassword(base64: string): boolean {

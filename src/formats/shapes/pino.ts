@@ -17,7 +17,7 @@ export const pino: JsonShape = {
 
 /** As pino's standard serializer has it: the causes are folded into the message and the stack. */
 function pinoError(error: LoggedError): Value {
-  const { name, errors, cause, ...rest } = error;
+  const { name, type, errors, cause, ...rest } = error;
   const chain = chainOf(error);
   const own = Object.entries(rest).filter(([key]) => key !== "message" && key !== "stack");
   return {
@@ -25,6 +25,8 @@ function pinoError(error: LoggedError): Value {
     message: chain.map(({ message }) => message).join(": "),
     stack: chain.map(({ stack }) => stack ?? "").join("\ncaused by: "),
     [Array.isArray(errors) ? "aggregateErrors" : "errors"]: Array.isArray(errors) ? errors.map(pinoValue) : errors,
+    // pino leaves out an error's own `type`, such as body-parser's.
+    _type: type === name ? undefined : type,
     cause: chain.length === 1 ? cause : undefined,
     ...Object.fromEntries(own.map(([key, value]) => [key, pinoValue(value)])),
   };
