@@ -5,7 +5,7 @@ import { transformSync } from "esbuild";
 import { linesOf, readLines, root, runProgram, temporaryFolder } from "./support/index.js";
 
 const page = fs.readFileSync(join(root, "docs/coming-from.md"), "utf8");
-const [qa, ownLevel, development, liveFile, renamed, entering, verbosity, hits] = [
+const [qa, ownLevel, development, liveFile, renamed, entering, verbosity, hits, seconds, ownNames] = [
   ...page.split("## Recipes")[1].matchAll(/```ts\n([^]*?)```/g),
 ].map(([, code]) => code);
 
@@ -36,11 +36,18 @@ describe("the recipe for", () => {
     ).to.deep.equal([["old"], ["new"]]);
   });
 
+  it("a file for each event names it with a longer hash", async () => {
+    const cwd = temporaryFolder();
+    await runProgram(transformSync(ownNames, { loader: "ts" }).code, { cwd });
+    expect(fs.readdirSync(cwd).join()).to.match(/^\d+-[\da-f]{16}\.log$/);
+  });
+
   const outputs = {
     "a logger's name": [renamed, /storage: opened\n$/],
     "entering a scope": [entering, /Entering \[parse\]\n.*Executed \[parse\]/],
     "the verbosity": [verbosity, /verbosity 3\n$/],
     "a hit count": [hits, /^.* retrying hits=3\n.* retrying hits=6\n$/],
+    "timers in seconds": [seconds, /import parsed: \d\.\d s\n.* import done: \d\.\d s\n$/],
   };
   for (const [name, [code, output]] of Object.entries(outputs))
     it(`${name} prints what it says`, async () =>
