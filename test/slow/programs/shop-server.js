@@ -189,7 +189,7 @@ async function nest(isOnFastify) {
   return app.getHttpServer();
 }
 
-const server = await {
+const SERVERS = {
   "node:http": plain,
   "Express 4": () => express("express4"),
   "Express 5": () => express("express"),
@@ -198,6 +198,7 @@ const server = await {
   "Fastify with an error handler": () => fastify(true),
   "Nest on Express": () => nest(false),
   "Nest on Fastify": () => nest(true),
-}[process.argv[2]]();
+};
+const server = await SERVERS[process.argv[2]]();
 await once(server.listen(0, "127.0.0.1"), "listening");
 log.info("listening", { port: server.address().port });
