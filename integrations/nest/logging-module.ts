@@ -1,6 +1,6 @@
 import { type DynamicModule, type FactoryProvider, Inject, Module, type ModuleMetadata } from "@nestjs/common";
 import { APP_INTERCEPTOR, ApplicationConfig, HttpAdapterHost, ModulesContainer } from "@nestjs/core";
-import type { Fastify } from "../servers/fastify-watch.js";
+import type { Fastify, RequestHook } from "../servers/fastify-watch.js";
 import { NodeExchange } from "../servers/node-exchange.js";
 import { filterFor, interceptor, logMessagesTo, stopLoggingMessagesTo } from "./enhancers.js";
 import { LOGGER, namedLogger } from "./inject-logger.js";
@@ -30,8 +30,9 @@ export class LoggingModule {
       logMessagesTo(this, logging.requestLogger);
       watchHandlers(modules, interceptor, filterFor);
     }
-    // Before Nest adds its body parser, so that a request which that refuses has its line too.
+    // Before Nest adds its body parser and CORS, so that a request which those answer has its line too.
     if (host.httpAdapter?.getType() === "express") this.mount();
+    else if (host.httpAdapter?.getType() === "fastify") this.addFastifyHook();
   }
 
   static forRoot(options: LoggingOptions = {}): DynamicModule {
@@ -61,14 +62,29 @@ export class LoggingModule {
   private mount(): void {
     if (this.isMounted || !this.logging.middleware) return;
     this.isMounted = true;
-    const adapter = this.host.httpAdapter;
-    adapter.use(this.logging.middleware);
-    if (adapter.getType() !== "fastify") return;
-    // Middleware gets only Node's objects, which do not have the route.
-    adapter.getInstance<Fastify>().addHook("onRequest", (request, reply, done) => {
-      for (const exchange of NodeExchange.of(reply.raw)) exchange.findRoute = () => request.routeOptions.url;
-      done();
-    });
+    this.host.httpAdapter.use(this.logging.middleware);
+  }
+
+  /** Middleware does not know the route, and comes after CORS. It is mounted as well, since it may come before this hook. */
+  private addFastifyHook(): void {
+    const { middleware } = this.logging;
+    if (!middleware) return;
+    const hook: RequestHook = (request, reply, done) =>
+      middleware(request.raw, reply.raw, () => {
+        for (const exchange of NodeExchange.of(reply.raw)) exchange.findRoute = () => request.routeOptions.url;
+        done();
+      });
+    this.host.httpAdapter.getInstance<Fastify>().addHook("onRequest", hook);
+
+    // Since version 11, the adapter has room for one hook that runs before all others.
+    const adapter = this.host.httpAdapter as {
+      onRequestHook?: RequestHook;
+      setOnRequestHook?(hook: RequestHook): void;
+    };
+    const earlier = adapter.onRequestHook;
+    adapter.setOnRequestHook?.((request, reply, done) =>
+      hook(request, reply, earlier ? () => earlier(request, reply, done) : done),
+    );
   }
 }
 

@@ -100,10 +100,11 @@ export class PinoAdapter extends PinoBase {
     flush().then(() => done?.(), done ?? (() => {}));
   }
 
-  /** A context's level replaces this adapter's, as it does the logger's. */
+  /** A context's level replaces this adapter's, as it does the logger's, unless the adapter is switched off. */
   #allows(value: number): boolean {
     return (
-      (value >= this.levelVal || contextLevel() !== undefined) && this.#heritage.logger.isEnabled(nearestLevel(value))
+      (value >= this.levelVal || (contextLevel() !== undefined && this.levelVal < Infinity)) &&
+      this.#heritage.logger.isEnabled(nearestLevel(value))
     );
   }
 

@@ -8,8 +8,11 @@ import { type Answer, type Outcome, RequestLife, type RequestLine } from "./requ
 export const LIFE = Symbol("rxlog request");
 export const HAS_LINES = Symbol("rxlog request lines");
 
-/** Fastify's only word of an error in a handler that has sent or hijacked its reply. */
-export const REJECTED_AFTER_SENDING = "Promise errored, but reply.sent = true was set";
+/** Fastify runs no hook for an error that comes after the headers were sent. These lines are its only word of one. */
+export const AFTER_HEADERS: ReadonlyMap<unknown, Level> = new Map([
+  ["Promise errored, but reply.sent = true was set", "error"],
+  ["response terminated with an error with headers already sent", "warn"],
+]);
 
 /** The child logger that Fastify makes for a request, or a child of that. */
 export type RequestLogger = PinoLogger & { [LIFE]?: FastifyRequest | undefined };
@@ -51,8 +54,9 @@ abstract class FastifyRequest extends RequestLife {
   onCall(call: Call): boolean {
     if (this.isWriting) return false;
     const { log, entries, message } = call;
-    if (message !== REJECTED_AFTER_SENDING) return this.takeCall(call);
-    this.failAndLogOnce(entries.err, () => this.write(log, "error", entries, message));
+    const level = AFTER_HEADERS.get(message);
+    if (!level) return this.takeCall(call);
+    this.failAndLogOnce(entries.err, () => this.write(log, level, entries, message));
     return true;
   }
 
@@ -107,7 +111,7 @@ export class HookedRequest extends FastifyRequest {
   protected takeCall(call: Call): boolean {
     const { entries } = call;
     // Fastify's error handler would log a late error a second time.
-    if (!("responseTime" in entries)) return this.hasWritten(entries.err);
+    if (!("responseTime" in entries)) return this.hasTold(entries.err);
     if (this.closingCall) return false;
     if (this.hasEnded) return this.reply.request[HAS_LINES] === true;
     if (!this.answer.isComplete && !entries.err) return false;

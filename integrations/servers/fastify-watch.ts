@@ -8,17 +8,19 @@ import {
   HAS_LINES,
   HookedRequest,
   LIFE,
-  REJECTED_AFTER_SENDING,
+  AFTER_HEADERS,
   type Reply,
   type Request,
   type RequestLogger,
   UnhookedRequest,
 } from "./fastify-request.js";
 
+export type RequestHook = (request: Request, reply: Reply, done: () => void) => void;
+
 /** As much of a Fastify instance as is needed. */
 export interface Fastify {
   readonly log: unknown;
-  addHook(name: "onRequest", hook: (request: Request, reply: Reply, done: () => void) => void): unknown;
+  addHook(name: "onRequest", hook: RequestHook): unknown;
   addHook(name: "onError", hook: (request: Request, reply: Reply, error: unknown, done: () => void) => void): unknown;
 }
 
@@ -74,7 +76,7 @@ export class FastifyWatch implements Interceptor {
     const req = read(first, "req") as Request | undefined;
     if (req && message === "incoming request") Reflect.set(Object(req), HAS_LINES, true);
     const res = read(first, "res") as Partial<Reply> | undefined;
-    const life = res ? (res.request?.[LIFE] ?? log[LIFE]) : message === REJECTED_AFTER_SENDING && log[LIFE];
+    const life = res ? (res.request?.[LIFE] ?? log[LIFE]) : AFTER_HEADERS.has(message) && log[LIFE];
     return life ? life.onCall({ log, entries: first as Bindings, message }) : false;
   }
 

@@ -42,8 +42,8 @@ export class NodeExchange implements Exchange<IncomingMessage, ServerResponse> {
   /** The stream that is being piped into the response. */
   private source: Readable | undefined = undefined;
   private leftEarly = false;
-  /** Once the exchange is over, a status that the application still sets reaches nobody. */
-  private statusAtEnd: number | undefined = undefined;
+  /** Set once the connection has gone, after which a status that the application still sets reaches nobody. */
+  private sent: { readonly status: number | undefined } | undefined = undefined;
   // Taken now, because `stream.pipeline` removes the socket from a request that it destroys.
   private readonly socket: Socket | undefined;
 
@@ -63,7 +63,7 @@ export class NodeExchange implements Exchange<IncomingMessage, ServerResponse> {
   }
 
   get status(): number | undefined {
-    if (this.ending) return this.statusAtEnd;
+    if (this.sent) return this.sent.status;
     return this.response.headersSent ? this.response.statusCode : undefined;
   }
 
@@ -107,7 +107,10 @@ export class NodeExchange implements Exchange<IncomingMessage, ServerResponse> {
         if (name === "finish") onOver();
       }
     };
-    request.emit = (...args: unknown[]) => scope.runInAsyncScope(emitOnRequest, request, ...args);
+    request.emit = (...args: unknown[]) => {
+      if (args[0] === "aborted" && this.socket?.destroyed) this.sent = { status: this.status };
+      return scope.runInAsyncScope(emitOnRequest, request, ...args);
+    };
     response.emit = (...args: unknown[]) => scope.runInAsyncScope(emitWatched, undefined, ...args);
 
     // The client may have left during an earlier middleware.
@@ -137,7 +140,7 @@ export class NodeExchange implements Exchange<IncomingMessage, ServerResponse> {
     else if (isWhole || this.isEventStream()) cutBy = undefined;
     else cutBy = !this.leftEarly && socket?.destroyed ? "server" : "client";
     this.hasFinished = hasFinished;
-    this.statusAtEnd = isWhole ? response.statusCode : this.status;
+    this.sent = { status: isWhole ? response.statusCode : this.status };
     this.ending = { cutBy, cause };
   }
 

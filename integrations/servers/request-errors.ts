@@ -23,12 +23,14 @@ export function reasonOf(error: unknown): unknown {
 
 const BROKEN_PIPE_CODES = ["ERR_STREAM_PREMATURE_CLOSE", "ERR_STREAM_UNABLE_TO_PIPE", "ERR_STREAM_DESTROYED"];
 
+const ABORTED = /^(?:request )?aborted$/i;
+
 /** Whether an error is one that streams, abort signals, body parsers and `sendFile` raise when a client leaves. */
 export function isAbortError(error: unknown): boolean {
   const [name, message, code] = ["name", "message", "code"].map((key) => read(Object(error), key));
   return (
     name === "AbortError" ||
     BROKEN_PIPE_CODES.includes(code as string) ||
-    (code === "ECONNABORTED" && /^request aborted$/i.test(String(message)))
+    (typeof message === "string" && ABORTED.test(message))
   );
 }

@@ -74,7 +74,7 @@ export abstract class RequestLife implements RequestState {
   private failedMidAnswer = false;
   private errorsSeen = NO_ERRORS;
   private errorsAfterAnswer = NO_ERRORS;
-  private errorsWritten = NO_ERRORS;
+  private errorsTold = NO_ERRORS;
   private afterEnd: (() => void) | undefined = undefined;
 
   constructor(
@@ -102,7 +102,7 @@ export abstract class RequestLife implements RequestState {
   fail(error: unknown): void {
     if (error === undefined || error === null || this.errorsSeen.includes(error)) return;
     this.errorsSeen = [...this.errorsSeen, error];
-    if (this.answer.isEffectOfLeaving(error)) return;
+    if (this.answer.isEffectOfLeaving(error)) return this.markTold(error);
     if (this.hasEnded) {
       this.tellLateError(error);
       return announceRequestEnd(this.id);
@@ -127,33 +127,36 @@ export abstract class RequestLife implements RequestState {
     const outcome = this.outcomeOf(this.failedMidAnswer ? "server" : cutBy);
     const line = this.closingLineOf(outcome);
     const isWritten = runIn(this.context, () => this.writeClosingLine(line, outcome));
-    if (isWritten && outcome.error !== undefined && line.fields.err === outcome.error)
-      this.errorsWritten = [outcome.error];
+    if (isWritten && line.fields.err !== undefined) this.markTold(outcome.error);
     for (const error of this.errorsAfterAnswer) if (error !== outcome.error) this.tellLateError(error);
     this.afterEnd?.();
     announceRequestEnd(this.id);
   }
 
-  /** Whether one of this request's lines has had an error in full. */
-  hasWritten(error: unknown): boolean {
-    return this.errorsWritten.includes(error);
+  /** Whether one of this request's lines has told of an error, or of the client's leaving that caused it. */
+  hasTold(error: unknown): boolean {
+    return this.errorsTold.includes(error);
   }
 
   /** Fails with an error that a framework is about to log, and lets the framework do so only if no line of ours has it. */
   failAndLogOnce(error: unknown, logByFramework: () => void): void {
     this.fail(error);
     const earlier = this.afterEnd;
-    const logUnlessWritten = (): void => {
+    const logUnlessTold = (): void => {
       earlier?.();
-      if (!this.hasWritten(error)) runIn(this.context, logByFramework);
+      if (!this.hasTold(error)) runIn(this.context, logByFramework);
     };
-    if (this.hasEnded) logUnlessWritten();
-    else this.afterEnd = logUnlessWritten;
+    if (this.hasEnded) logUnlessTold();
+    else this.afterEnd = logUnlessTold;
   }
 
   /** Adds the framework's route to a line's fields, unless the application has named one with `addContext`. */
   protected addRoute(fields: Record<string, unknown>, route: string | undefined): void {
     if (route !== undefined && (this.added?.route ?? this.context.fields.route) === undefined) fields.route = route;
+  }
+
+  private markTold(error: unknown): void {
+    this.errorsTold = [...this.errorsTold, error];
   }
 
   private outcomeOf(cutBy: CutBy): Outcome {
@@ -181,7 +184,7 @@ export abstract class RequestLife implements RequestState {
       message: "error after the request ended",
       fields: { err: isServerError ? error : reasonOf(error) },
     };
-    this.errorsWritten = [...this.errorsWritten, error];
+    this.markTold(error);
     runIn(this.context, () => this.writeLateLine(line));
   }
 }

@@ -25,7 +25,7 @@ export interface RequestOptions<Request, Response> {
   /** The header that brings a request's id in and takes it back out, or `false` for none. `"x-request-id"` by default. */
   readonly idHeader?: string | false;
   /** Gives a request's id. With `undefined`, it is the header's, or else a new UUID. */
-  id?(request: Request): string | number | null | undefined;
+  id?(request: Request): string | number | readonly string[] | null | undefined;
   /** Whether a request is to have no line, unless it fails with an error. It still has a context. */
   skip?(request: Request, path: string): unknown;
   /** Gives more fields for the closing line. It is called when the request ends. */
@@ -51,7 +51,10 @@ const PLAUSIBLE_ID = /^[\w.:@=+/-]{1,128}$/;
 
 const anId: Rule<string> = {
   allowed: "a number, or up to 256 characters that a header can take",
-  read: (value) => (/^(?:string|number)$/.test(typeof value) ? /^[ -~]{1,256}$/.exec(String(value))?.[0] : undefined),
+  read: (value) =>
+    /^(?:string|number)$/.test(typeof value) || Array.isArray(value)
+      ? /^[ -~]{1,256}$/.exec(String(value))?.[0]
+      : undefined,
 };
 
 const aHeader = /* @__PURE__ */ accepting<string | false>(
@@ -149,7 +152,8 @@ export class LoggedRequest extends RequestLife {
     const chosen = options.ask("fields", exchange.request, exchange.response);
     // `log` copies each object in turn, whatever its getters do. The line's own fields come last, and so they win.
     if (!this.added && !chosen) options.logger[level](line.message, Object.assign(fields, line.fields));
-    else options.logger[level](this.added ?? {}, chosen, line.message, Object.assign(fields, line.fields));
+    else
+      options.logger[level](this.added ?? {}, chosen, line.message, { requestId: this.id, ...fields, ...line.fields });
     return true;
   }
 

@@ -5,7 +5,8 @@ import type { Value } from "../../src/events/log-event.js";
 const oneOf = (words: string): RegExp => new RegExp(`^(?:${words.trim().split(/\s+/).join("|")})$`, "i");
 
 /** People choose what these keys hold, so it may be any word. What the other keys hold is issued by a machine. */
-const CHOSEN = /pass|pwd|secret|phrase|mnemonic|code|otp|cvv|cvc|ssn|card/i;
+export const isChosenByPeople = (key: string): boolean =>
+  /pass|pwd|secret|phrase|mnemonic|code|otp|cvv|cvc|ssn|card/i.test(key);
 
 /** That there is no value, or a stand-in for one: SQL's `$1`, a usage text's `<token>`, another program's mask. */
 const NO_VALUE =
@@ -50,7 +51,7 @@ export function isHarmless(key: string, value: Value): boolean {
   if (NO_VALUE.test(text)) return true;
   if (/^[\d.]+(?:ms|s)?[,;]?$/.test(text) && MEASURE.test(key)) return true;
   if (/^(?:old)?pwd$/i.test(key)) return PATH.test(text);
-  if (CHOSEN.test(key)) return false;
+  if (isChosenByPeople(key)) return false;
   if (/^sid$/i.test(key) && OTHER_SID.test(text)) return true;
   if (AUTH_KEY.test(key) && METHOD.test(text.replace(/[.,;]$/, ""))) return true;
   return VERSION.test(text) || JAVA_OBJECT.test(text) || (PATH.test(text) && !/\d/.test(text));
@@ -59,7 +60,7 @@ export function isHarmless(key: string, value: Value): boolean {
 /** Whether the first word after such a key and a colon is the rest of a sentence. */
 export function continuesSentence(key: string, text: string): boolean {
   const word = /^[a-z\d]+(?=[.,;:!)]?(?:\s|$))/i.exec(text.slice(0, 20))?.[0] ?? "";
-  return STATE.test(word) || (!CHOSEN.test(key) && PROSE.test(word));
+  return STATE.test(word) || (!isChosenByPeople(key) && PROSE.test(word));
 }
 
 /** Keys that often hold a whole description of who is calling, with the secret as one part of it at most. */

@@ -12,16 +12,21 @@ const LABEL_KEY = /^(?:\w*(?:name|key)|path|param|field|property|label|header|co
 const STATEMENT_KEY = /^(?:query|text|statement)$/;
 const STATEMENT = /\b(?:select|insert|update|delete|merge|replace|upsert|call|exec|alter|create)\s/i;
 
+/** Whether a text is SQL that has a secret column. */
+export const isSecretStatement = (text: string, { isSecretKey }: Keys): boolean =>
+  STATEMENT.test(text) && namesSecret(text, isSecretKey);
+
 export const mayBeLabelled = (key: string): boolean => VALUE_KEY.test(key);
 
 /** Whether a sibling says that an object's value is a secret: by its name, its type, or the SQL that it is bound to. */
-export function isLabelled(fields: Fields, { isSecretKey }: Keys): boolean {
+export function isLabelled(fields: Fields, keys: Keys): boolean {
+  const { isSecretKey } = keys;
   for (const [key, value] of Object.entries(fields)) {
     const label = Array.isArray(value) ? (value.at(-1) as Value) : value;
     if (typeof label !== "string") continue;
     if (label === "SecureString" || (LABEL_KEY.test(key) && isName(label) && isSecretKey(label))) return true;
-    const isStatement = key === "sql" || (STATEMENT_KEY.test(key) && STATEMENT.test(label));
-    if (isStatement && namesSecret(label, isSecretKey)) return true;
+    if (key === "sql" ? namesSecret(label, isSecretKey) : STATEMENT_KEY.test(key) && isSecretStatement(label, keys))
+      return true;
   }
   return false;
 }

@@ -7,6 +7,7 @@ export const DEFAULT_KEYS = `
   *password *passwords *passwd *passphrase *passwordhash *passwordconfirmation *passwordconfirm *pwd pass *_pass
   *passworddigest *passwordrepeat *passwordagain *passwordsalt *passcode *mnemonic *seedphrase *recoverycode *recoverycodes
   *accesstokens *refreshtokens *authtokens *apitokens *secretstring *secretbinary *secretvalue
+  *tokenvalue *codeverifier *storepass
   *secret *secrets *token *jwt *credential *credentials auth xauth *authorization *cookie *cookies bearer
   *apikey *apikeys *accesskey *secretkey *secretkeybase *privatekey *signingkey *encryptionkey *masterkey *accountkey *subscriptionkey
   *sessionid *sessionkey sid connectsid phpsessid otp totp csrf xsrf

@@ -4,6 +4,7 @@ import { valueText } from "../../src/events/value-text.js";
 import { renderMessage } from "../../src/messages/render-message.js";
 import type { Placeholder, Template } from "../../src/messages/template.js";
 import { templateOf } from "../../src/messages/template-of.js";
+import { isSecretStatement } from "./labels.js";
 import type { Rules } from "./rules.js";
 import type { Spans } from "./text-search.js";
 
@@ -26,8 +27,14 @@ export class Wording {
   }
 
   /** The arguments and fields that only their place shows to be secret, as in `("password={}", value)`. */
-  secretSources({ search, isSecretKey }: Rules): Set<number | string> {
-    const sources = new Set<number | string>();
+  secretSources(rules: Rules): Set<number | string> {
+    const { search, isSecretKey } = rules;
+    const { args = [], template } = this.event;
+    // In `(sql, values)`, the array is bound to the statement.
+    const isStatement = rules.labels && args.some(Array.isArray) && isSecretStatement(template!, rules);
+    const sources = new Set<number | string>(
+      isStatement ? [...args.keys()].filter((index) => Array.isArray(args[index])) : [],
+    );
     const spans = (search?.(this.withoutSentences()) ?? []).sort((a, b) => a[0] - b[0]);
     let [next, reach] = [0, 0];
     for (const { source, start, text } of this.pieces) {

@@ -14,7 +14,7 @@ import { LEVEL_NAME_RULES, type LevelNameOptions } from "./level-names.js";
 import type { JsonKeys, JsonShape } from "./shapes/json-shape.js";
 import { JSON_SHAPES } from "./shapes/table.js";
 import { spareKey } from "./spare-key.js";
-import { partsOfTime, showsMicroseconds, TIME_RULES, type TimeOptions } from "./time-options.js";
+import { partsOfTime, showsMicroseconds, TIME_LAYOUTS, TIME_RULES, type TimeOptions } from "./time-options.js";
 import { encloseEntries, JsonWriter, requirePlain } from "./write-json.js";
 
 export interface JsonOptions extends TimeOptions, LevelNameOptions {
@@ -46,6 +46,7 @@ export function json(options: JsonOptions = {}): Format {
   const given = readOptions("json", options, JSON_RULES);
   const shape: JsonShape = JSON_SHAPES[given.shape ?? "rxlog"];
   const { time = shape.time, timeZone = UTC, process = shape.process } = given;
+  if (time.length === 0) throw new TypeError(`json: time must be ${TIME_LAYOUTS}, but is ""`);
   const keys = { ...shape.keys, ...given.keys };
   const envelope = [...Object.values(keys), ...EXTRAS, ...(process ? shape.processKeys : [])];
   const twice = envelope.find((key, index) => envelope.indexOf(key) !== index);

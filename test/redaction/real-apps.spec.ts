@@ -43,6 +43,9 @@ describe("redact", () => {
       'query failed: SELECT 1 WHERE "token" = $1 -- PARAMETERS: «["abc"]»',
       "Key (user_id, refresh_token)=(«7, abc») already exists. Key (name)=(ann) already exists.",
       "Failing row contains («7, a)b, null»).",
+      'select 1 where "token" = $1 - invalid input syntax for type uuid: «"abc"»',
+      'LoadCredential= and "set_credential=" switch, but password= «letmein»',
+      "--change-passphrase    change a passphrase, -storepass «abc»",
       "create role app login password '«a b»'",
     ]));
 
@@ -103,6 +106,7 @@ describe("redact", () => {
 
   it("masks values beside a statement with a secret column, and not beside a search", () => {
     expect(fieldsAfter({ text: "update a set token = $1", values: ["abc"] }).values).to.equal(MASK);
+    expect(redacted(eventOf("update a set token = $1", ["abc"])).message).to.equal(`update a set token = $1 ${MASK}`);
     expect(fieldsAfter({ query: "forgot my password", params: ["abc"] }).params).to.deep.equal(["abc"]);
   });
 
@@ -140,6 +144,7 @@ describe("redact", () => {
       [
         "to «ann.o'neil+shop@mail.example.co.uk», <«jörg@müller.de»> and ?to=«ann%40example.com».",
         "rxjs@7.8.1 a@1.0.0-beta.rc logo@2x.png getty@tty1.service git@example.com:a/b @scope/name root@localhost",
+        "render@main.tsx:1:2 chacha20-poly1305@openssh.com items[::2]",
         "postgres://app:«abc»@db.example.com/shop",
         "call «+14155552671», «+44 20 7946 0958», «+49 (30) 901820», «(415) 555-2671» or «415.555.2671».",
         "«+1 415 555 2671» 200",

@@ -94,8 +94,15 @@ for (const framework of FRAMEWORKS) {
       lines.filter((line) => line.requestId === id && line.sampled === sampled);
     const closingOf = (id) => linesOf(id).filter(({ msg }) => CLOSING.includes(msg));
 
-    async function request(id, path, { leaves, agent = false } = {}) {
-      const client = http.get({ host: "127.0.0.1", port, path, agent, headers: { "x-request-id": id } });
+    async function request(id, path, { leaves, agent = false, method, headers } = {}) {
+      const client = http.get({
+        host: "127.0.0.1",
+        port,
+        path,
+        agent,
+        method,
+        headers: { ...headers, "x-request-id": id },
+      });
       const isClosed = new Promise((resolve) => client.on("error", () => {}).on("close", resolve));
       client.on("response", (response) => {
         response.on("error", () => {}).once("data", () => leaves === "during" && client.destroy());
@@ -146,6 +153,12 @@ for (const framework of FRAMEWORKS) {
         expect(stderr).to.equal("");
       });
     }
+
+    it("has a line for a preflight, whoever answers it", async () => {
+      const headers = { origin: "http://shop.test", "access-control-request-method": "GET" };
+      await request("preflight", "/orders/1", { method: "OPTIONS", headers });
+      expect(closingOf("preflight")[0].msg).to.equal("request completed");
+    });
 
     it("keeps the requests of one connection apart", async () => {
       const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });

@@ -94,6 +94,7 @@ describe("a context's level", () => {
     nest.setLogLevels(["error"]);
     const say = () => {
       asPino(log).debug("pino");
+      asPino(log, { enabled: false }).fatal("switched off");
       nest.debug("nest");
       logWritable(log).write('{"level":20,"msg":"written"}\n');
     };

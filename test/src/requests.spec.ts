@@ -66,13 +66,19 @@ describe("logRequests", () => {
   });
 
   it("adds what fields gives at the end, under the line's own", async () => {
-    const fields = (request, response) => ({ user: request.user, sent: response.statusCode, status: "mine" });
+    const fields = (request, response) => ({
+      user: request.user,
+      sent: response.statusCode,
+      status: "mine",
+      requestId: "mine",
+    });
     const handler = ({ request, response }) => {
       request.user = 7;
       response.writeHead(201).end();
     };
     const { line } = await serve(handler, { fields });
     expect(line.fields).to.include({ user: 7, sent: 201, status: 201 });
+    expect(line.fields.requestId).to.have.length(36);
   });
 
   it("takes an id from id, or else from the header", async () => {
@@ -162,6 +168,26 @@ describe("logRequests", () => {
     const { events } = await serve(handler, { operators: [tailSample()] });
     expect(events.map(({ message }) => message)).to.deep.equal(["request aborted", "error after the request ended"]);
     expect(events[1].fields).to.include({ method: "GET", path: "/orders", requestId: events[0].fields.requestId });
+  });
+
+  it("blames an abandoned upload on the client, whatever the body parser and the framework make of it", async () => {
+    const { log, events } = pipeline();
+    const logged = logRequests({ logger: log });
+    const server = http.createServer((request, response) =>
+      logged(request, response, () => {
+        request.on("aborted", () => {
+          response.writeHead(400).end();
+          forNest(log).error(new Error("Request aborted"), "ExceptionsHandler");
+        });
+        client.destroy();
+      }),
+    );
+    const client = http.request({ host: "127.0.0.1", port: (await listen(server)).port, method: "POST" });
+    client.on("error", () => {}).write("a part");
+    await until(() => events.length > 0);
+    expect(events.map(({ level, message, fields }) => [level, message, fields.status])).to.deep.equal([
+      ["warn", "request aborted", undefined],
+    ]);
   });
 
   it("takes an error that is handed over just after a 500 was sent", async () => {

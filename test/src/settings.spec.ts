@@ -52,6 +52,8 @@ describe("a time layout", () => {
     });
   }
 
+  it("may not be empty in json", () => expect(() => json({ time: "" })).to.throw("time must be"));
+
   it("has microseconds while a sink prints them, but not under a fake clock", async () => {
     const path = temporaryPath();
     const { log, events, subscription } = pipeline([toFile(path, { format: pattern("{time:%f}") })]);
@@ -104,6 +106,12 @@ describe("text's hide", () => {
   it("leaves fields out, also nested ones", () => {
     const fields = { requestId: "r", req: { url: "/", headers: {} }, n: 1 };
     expect(text({ hide: ["requestId", "req.headers"] })({ ...event, fields })).to.match(/ up req=\{"url":"\/"\} n=1$/);
+  });
+});
+
+describe("an error with a hidden part", () => {
+  it("is printed once", () => {
+    expect(text({ hide: ["err.stack"] })(eventOf("m", { err: new Error("lost") })).split("lost")).to.have.length(2);
   });
 });
 

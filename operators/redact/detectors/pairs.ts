@@ -1,4 +1,4 @@
-import { continuesSentence, isHarmless } from "../harmless-values.js";
+import { continuesSentence, isChosenByPeople, isHarmless } from "../harmless-values.js";
 import type { Found, Surroundings } from "./detector.js";
 import { enclosed } from "./value-extent.js";
 
@@ -70,10 +70,22 @@ export function findPairs(text: string, found: Found, { isSecretKey, isOwnKey, m
       const [name, value] = [isSecretKey(key!) ? key! : words, text.slice(from, to)];
       // A header's or a YAML line's value may be a passphrase, and so may one in quotes.
       const mayBeSentence = separator === ":" && !isQuoted && (before !== "\n" || to - from < 12);
+      if (separator === "=" && isNamedInProse(text, index, start, name)) continue;
       if (isHarmless(name, value) || (mayBeSentence && continuesSentence(name, value))) continue;
     }
     found(from, (KEY.lastIndex = to));
   }
+}
+
+/** Whether `key=` is only spoken of, as in `LoadCredential= and …` or in quotes of its own. */
+function isNamedInProse(text: string, keyStart: number, valueStart: number, key: string): boolean {
+  const [before, after] = [text[keyStart - 1]!, text.slice(valueStart, valueStart + 20)];
+  if (/["'`]/.test(before) && after.startsWith(`${before} `)) return true;
+  return (
+    !isChosenByPeople(key) &&
+    /\w= $/.test(text.slice(valueStart - 3, valueStart)) &&
+    /^[a-z]{1,10}[.,]?(?: |$)/.test(after)
+  );
 }
 
 /** Leaves out the brackets at a value's end that were opened shortly before it, as in `(token=abc).` */

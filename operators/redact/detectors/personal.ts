@@ -15,8 +15,9 @@ function checked(pattern: RegExp, lengthOf: (match: string, before: string) => n
 const LOCAL_PART = /[\p{L}\p{N}_][\p{L}\p{N}._%+'-]{0,63}$/u;
 const DOMAIN = /^(?:[\p{L}\p{N}][\p{L}\p{N}-]{0,62}\.){1,8}\p{L}{2,24}(?![\p{L}\p{N}_])/u;
 
-/** Packages, images and systemd's units have names of the same form: `rx@1.0.0-beta.rc`, `logo@2x.png`, `getty@tty1.service`. */
-const NO_DOMAIN = /^\d+\.\d|\.(?:png|jpe?g|gif|svg|webp|css|[cm]?js|json|tgz|service|socket|timer|slice)$/i;
+/** Packages, files, SSH's algorithms and systemd's units have names of the same form: `rx@1.0.0-beta.rc`, `logo@2x.png`, `getty@tty1.service`. */
+const NO_DOMAIN =
+  /^\d+\.\d|^(?:openssh\.com|libssh\.org)$|\.(?:png|jpe?g|gif|svg|webp|css|[cm]?[jt]sx?|vue|json|tgz|service|socket|timer|slice)$/i;
 
 function findEmails(text: string, found: Found): void {
   for (let at = text.indexOf("@"); at >= 0; at = text.indexOf("@", at + 1)) {
@@ -56,6 +57,8 @@ const IP = /* @__PURE__ */ new RegExp(
 function ipLength(match: string, before: string): number {
   // A version of four numbers, as in "Chrome/120.0.0.0".
   if (!match.includes(":")) return /(?:\b[A-Z][A-Za-z]+\/|[Vv]ersion"?[:= ]+"?)$/.test(before) ? 0 : match.length;
+  // A slice in Python, as in `items[::2]`.
+  if (/\w\[$/.test(before) && /^\d*::\d*$/.test(match)) return 0;
   const halves = match.split("::");
   const groups = halves.flatMap((half) => (half === "" ? [] : half.split(":")));
   const count = groups.length + Number(match.includes("."));

@@ -1,14 +1,15 @@
 import { type Found, inTurn, matching, type Surroundings } from "./detector.js";
 
-export const STATEMENT_HINT = String.raw`\)=\(|params: |PARAMETERS: |Failing row|(?:password|by) '`;
+export const STATEMENT_HINT = String.raw`\)=\(|params: |PARAMETERS: |Failing row|input syntax|(?:password|by) '`;
 
 /** Whether a statement, or a list of columns, has a name that is a secret key. */
 export function namesSecret(sql: string, isSecretKey: (key: string) => boolean): boolean {
   return sql.match(/\w+/g)?.some(isSecretKey) ?? false;
 }
 
-/** The values after a statement, as Drizzle's errors and TypeORM's logger print them. They end with a stack or the text. */
-const BOUND_VALUES = /(?:\nparams: | -- PARAMETERS: )([^]*?)(?=\n +at |$)/g;
+/** The values after a statement, as Drizzle, TypeORM and Knex print them. They end with a stack or the text. */
+const BOUND_VALUES =
+  /(?:\nparams: | -- PARAMETERS: | - invalid input syntax for type [\w ]{1,40}: )([^]*?)(?=\n +at |$)/g;
 
 function findBoundValues(text: string, found: Found, { isSecretKey }: Surroundings): void {
   let statementStart = 0;

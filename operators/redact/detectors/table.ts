@@ -21,12 +21,12 @@ const findUrlToken = matching([/:\/\/(?<secret>[\w-]{20,256})@/dg], (name) =>
 export const DETECTORS = {
   /** `password=…`, `"token": "…"`, `API key: …` */
   pairs: { signs: [":", "="], find: findPairs },
-  /** `--password …`, and the short flags of a few well-known commands */
+  /** `--password …`, and the short flags of a few well-known commands. In a usage text, a column of prose follows. */
   flags: {
     signs: [" -?"],
     hint: /-[a-z]/i,
     find: matching([
-      /(?<![^\s"'])--?(?!no-)(?<key>[a-z][\w-]{2,60})(?:[ \t]+|["'], ?(?=["']))(?!-)(?<secret>"[^"\n]{0,1024}"|'[^'\n]{0,1024}'|(?:(?!\\n)[^\s"])+)/dgi,
+      /(?<![^\s"'])--?(?!no-)(?<key>[a-z][\w-]{2,60})(?! {3,80}[A-Za-z]+ [a-z])(?:[ \t]+|["'], ?(?=["']))(?!-)(?<secret>"[^"\n]{0,1024}"|'[^'\n]{0,1024}'|(?:(?!\\n)[^\s"])+)/dgi,
       /\b(?:mysql\w{0,8}|mariadb)\b[^\n]{0,200}? -p(?<secret>[^\s"]+)/dg,
       /\b(?:sshpass|docker login|mongo\w{0,8})\b[^\n]{0,200}? -p +(?<secret>[^\s"]+)/dg,
       /\bredis-cli\b[^\n]{0,200}? -a +(?<secret>[^\s"]+)/dg,
@@ -42,7 +42,7 @@ export const DETECTORS = {
   },
   /** A value that a validator or a database repeats beside its name */
   echoes: {
-    signs: ["lue", "`", "=", "[", "ams", "ERS", "row", "rd ", "by "],
+    signs: ["lue", "`", "=", "[", "ams", "ERS", "row", "rd ", "by ", "tax"],
     hint: new RegExp(String.raw`value|\` \(|form-data|\[ ?["']|${STATEMENT_HINT}`, "i"),
     find: inTurn(
       findInStatements,

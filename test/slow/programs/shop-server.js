@@ -184,6 +184,7 @@ async function nest(isOnFastify) {
   })(App);
   const adapter = isOnFastify ? [new (await import("@nestjs/platform-fastify")).FastifyAdapter()] : [];
   const app = await NestFactory.create(App, ...adapter);
+  app.enableCors();
   await app.init();
   if (isOnFastify) await app.getHttpAdapter().getInstance().ready();
   return app.getHttpServer();
