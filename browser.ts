@@ -13,6 +13,7 @@ export type { TimeOptions } from "./src/formats/time-options.js";
 export type { Diagnostic } from "./src/diagnostics/diagnostic.js";
 export { diagnostics$ } from "./src/diagnostics/diagnostics.js";
 export { flush, type FlushOptions } from "./src/lifecycle/flush.js";
+export { type SinkStatus, sinkStatus } from "./src/lifecycle/sink-status.js";
 export type { CallSiteOptions } from "./src/loggers/call-site.js";
 export { type Check, check, CheckError, createCheck } from "./src/root/check.js";
 export { createLogger, type LoggerOptions } from "./src/loggers/create-logger.js";

@@ -28,6 +28,7 @@ export function sink<T extends Acceptable>(
     name,
     (frame, output) => {
       const faults = new FaultReporter(name);
+      frame.isSink = true;
       const tryOpening = (atStake: number): Outlet | undefined => {
         try {
           return open(frame);

@@ -5,11 +5,9 @@ import { readOptions, readValue } from "../src/options/read-options.js";
 import { aFunction, aName, withMethods } from "../src/options/rule.js";
 import { completionOf } from "../src/runtime/async-result.js";
 import { messageOf } from "../src/runtime/message-of.js";
-import { TransientError, Unsendable } from "./shipping/setbacks.js";
-import { SHIPPING_RULES, type ShippingOptions } from "./shipping/shipping-options.js";
-import { shippingOutlet } from "./shipping/shipping-outlet.js";
+import { SendError, unlessAborted } from "./shipping/errors.js";
+import { SHIPPING_RULES, type ShippingOptions, shippingOutlet } from "./shipping/shipping-outlet.js";
 import { idOf, type Transport } from "./shipping/transport.js";
-import { unlessAborted } from "./shipping/unless-aborted.js";
 import { sink } from "./sink.js";
 
 /** What `send` is told about one try. */
@@ -74,10 +72,10 @@ function transportOf(name: string, open: () => BatchDestination): Transport {
     overhead: 0,
     format: undefined,
     destination: `${OWNER} ${name}`,
-    send(parcels, attempt) {
+    send(encoded, attempt) {
       const signal = attempt.signal();
-      const events = parcels.map(({ event }) => event!);
-      const ids = parcels.map((parcel) => idOf(attempt.source, parcel));
+      const events = encoded.map(({ event }) => event!);
+      const ids = encoded.map((event) => idOf(attempt.source, event));
       try {
         destination ??= tryOpening();
         const sending = completionOf(destination.send(events, { signal, ids }), signal);
@@ -91,7 +89,9 @@ function transportOf(name: string, open: () => BatchDestination): Transport {
 }
 
 function classify(error: unknown): never {
+  // The timeout of this try.
+  if (error instanceof SendError) throw error;
   // The name also finds the class of another installed copy.
-  if (error instanceof RefusedError || Object(error).name === "RefusedError") throw new Unsendable(error);
-  throw Object.assign(new TransientError(messageOf(error)), { cause: error });
+  const isRefusal = error instanceof RefusedError || Object(error).name === "RefusedError";
+  throw new SendError(isRefusal ? "refused" : "unavailable", messageOf(error), { cause: error, reason: "send" });
 }

@@ -1,10 +1,10 @@
-import { TransientError } from "../../sinks/shipping/setbacks.js";
-import type { Parcel, Receipt } from "../../sinks/shipping/transport.js";
+import { type FailureKind, SendError } from "../../sinks/shipping/errors.js";
+import type { EncodedEvent, Receipt } from "../../sinks/shipping/transport.js";
 import { messageOf } from "../../src/runtime/message-of.js";
 import { isClosed, isNamed, type JetStreamPublisher } from "./client.js";
 
-export interface Failure {
-  readonly parcel: Parcel;
+export interface Unacknowledged {
+  readonly event: EncodedEvent;
   readonly subject: string;
   readonly error: unknown;
 }
@@ -12,32 +12,42 @@ export interface Failure {
 /** What to do about the messages that were not acknowledged. With `variesSubject`, one subject must not hold up the rest. */
 export async function publishReceipt(
   client: JetStreamPublisher,
-  failures: readonly Failure[],
+  failures: readonly Unacknowledged[],
   variesSubject: boolean,
 ): Promise<Receipt> {
-  const refused = failures.filter(isFinal).map(({ error }) => ({ error, count: 1 }));
-  const rest = failures.filter((failure) => !isFinal(failure));
-  if (rest.length === 0) return { refused };
-
-  const { error, subject } = rest.find((failure) => !isAboutSubject(failure)) ?? rest[0]!;
-  const message = isUnheard(error) ? `no stream answered for the subject ${subject}` : messageOf(error);
-  const isHopeless = variesSubject && rest.every(isAboutSubject) && (await haveNoHome(client, rest));
-  const advice = isClosed(error) ? { retries: 0 } : isHopeless ? { retries: 3, suspect: true, kind: "subject" } : {};
-  return { refused, again: { error: new TransientError(message, advice), parcels: rest.map(({ parcel }) => parcel) } };
+  const aboutSubjects = failures.filter(isAboutSubject);
+  const isHopeless = variesSubject && aboutSubjects.length > 0 && (await haveNoHome(client, aboutSubjects));
+  const byKind = new Map<FailureKind, { readonly error: SendError; readonly events: EncodedEvent[] }>();
+  for (const failure of failures) {
+    const { event, subject, error } = failure;
+    const kind = isHopeless && isAboutSubject(failure) ? "serverError" : kindOf(error);
+    const message = isUnheard(error) ? `no stream answered for the subject ${subject}` : messageOf(error);
+    const details = { reason: kind, isIndivisible: true, ...(kind === "refused" && { cause: error }) };
+    if (!byKind.has(kind)) byKind.set(kind, { error: new SendError(kind, message, details), events: [] });
+    byKind.get(kind)!.events.push(event);
+  }
+  return { failures: [...byKind.values()] };
 }
 
-/** The message is too large for the server or the stream. */
-const isFinal = ({ error }: Failure): boolean =>
-  isNamed(error, "InvalidArgumentError", "InvalidSubjectError") || (error as { status?: unknown })?.status === 400;
+/** JetStream's own codes: a message that is larger than the stream allows, and an account that is full. Both have status 400. */
+const TOO_LARGE = 10_054;
+const ACCOUNT_FULL = 10_002;
+
+function kindOf(error: unknown): FailureKind {
+  const { status, code } = Object(error) as { status?: unknown; code?: unknown };
+  if (isNamed(error, "InvalidArgumentError", "InvalidSubjectError") || code === TOO_LARGE) return "refused";
+  if (status === 400 && code !== ACCOUNT_FULL) return "badRequest";
+  return isClosed(error) ? "misconfigured" : "unavailable";
+}
 
 /** The client says this both when no stream has the subject, and while one elects a leader. */
 const isUnheard = (error: unknown): boolean => isNamed(error, "JetStreamNotEnabled");
 
 const isForbidden = (error: unknown): boolean => isNamed((error as Error)?.cause ?? error, "PermissionViolationError");
 
-const isAboutSubject = ({ error }: Failure): boolean => isUnheard(error) || isForbidden(error);
+const isAboutSubject = ({ error }: Unacknowledged): boolean => isUnheard(error) || isForbidden(error);
 
-async function haveNoHome(client: JetStreamPublisher, failures: readonly Failure[]): Promise<boolean> {
+async function haveNoHome(client: JetStreamPublisher, failures: readonly Unacknowledged[]): Promise<boolean> {
   try {
     const { streams } = await client.jetstreamManager!(false);
     const subjects = new Set(failures.flatMap(({ error, subject }) => (isUnheard(error) ? subject : [])));

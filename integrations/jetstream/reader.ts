@@ -1,5 +1,5 @@
 import type { Subscriber } from "rxjs";
-import { Backoff } from "../../sinks/shipping/backoff.js";
+import { Backoff, delayBefore } from "../../sinks/shipping/backoff.js";
 import { FaultReporter } from "../../src/diagnostics/fault-reporter.js";
 import type { LogEvent } from "../../src/events/log-event.js";
 import { Downstream } from "../../src/lifecycle/downstream.js";
@@ -37,6 +37,9 @@ export class Reader {
     const { signal } = this.life;
     try {
       const { config } = await consumer.info(true);
+      // Acknowledging one message would acknowledge the earlier ones too, even one that a sink has failed to take.
+      if (config.ack_policy === "all")
+        throw new TypeError('fromJetStream: the ack_policy of the consumer must be "explicit" or "none", but is "all"');
       acknowledger.remindEvery((config.ack_wait ?? 30e9) / 1e6 / 3);
       for (let failures = 0; !signal.aborted;) {
         try {
@@ -46,7 +49,7 @@ export class Reader {
           if (isClosed(error)) break;
           if (failures >= TRIES_IF_UNKNOWN) await consumer.info().catch(throwIfUnknown);
           this.faults.failed(error);
-          await new Backoff().wait(failures++, 0, signal);
+          await new Backoff().wait(delayBefore(failures++), signal);
         }
       }
     } finally {

@@ -1,10 +1,8 @@
 import type { MonoTypeOperatorFunction } from "rxjs";
-import { addressed } from "../../sinks/shipping/addressed.js";
-import { SHIPPING_RULES, type ShippingOptions } from "../../sinks/shipping/shipping-options.js";
-import { shippingOutlet } from "../../sinks/shipping/shipping-outlet.js";
-import { idOf, type Parcel, type Receipt, type Source, type Transport } from "../../sinks/shipping/transport.js";
-import { unlessAborted } from "../../sinks/shipping/unless-aborted.js";
-import { wellFormedJson } from "../../sinks/shipping/well-formed.js";
+import { addressed, wellFormedJson } from "../../sinks/shipping/encoding.js";
+import { SHIPPING_RULES, type ShippingOptions, shippingOutlet } from "../../sinks/shipping/shipping-outlet.js";
+import { idOf, type EncodedEvent, type Receipt, type Source, type Transport } from "../../sinks/shipping/transport.js";
+import { unlessAborted } from "../../sinks/shipping/errors.js";
 import { sink } from "../../sinks/sink.js";
 import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
 import { aFormat, type Format } from "../../src/formats/format.js";
@@ -12,7 +10,7 @@ import { json } from "../../src/formats/json.js";
 import { readOptions, readValue } from "../../src/options/read-options.js";
 import { accepting, aFunction, either } from "../../src/options/rule.js";
 import type { JetStreamPublisher } from "./client.js";
-import { type Failure, publishReceipt } from "./publish-receipt.js";
+import { publishReceipt, type Unacknowledged } from "./publish-receipt.js";
 import { aSubject, tidySubject } from "./subject.js";
 
 export interface JetStreamOptions extends ShippingOptions {
@@ -47,17 +45,17 @@ export function toJetStream<T extends Acceptable = LogEvent>(
   const texts = addressed("subject", target, tidySubject, given.format ?? json());
 
   /** All go out before any is waited for. */
-  async function publish(parcels: readonly Parcel[], source: Source): Promise<Receipt | void> {
-    const failures: Failure[] = [];
+  async function publish(events: readonly EncodedEvent[], source: Source): Promise<Receipt | void> {
+    const failures: Unacknowledged[] = [];
     await Promise.all(
-      parcels.map((parcel) => {
-        const [subject, record] = texts.open(parcel, source);
+      events.map((event) => {
+        const subject = texts.addressOf(event.text, source);
         return client
-          .publish(subject, wellFormedJson(record), { msgID: idOf(source, parcel) })
-          .catch((error: unknown) => failures.push({ parcel, subject, error }));
+          .publish(subject, wellFormedJson(texts.recordOf(event.text)), { msgID: idOf(source, event) })
+          .catch((error: unknown) => failures.push({ event, subject, error }));
       }),
     );
-    failures.sort((a, b) => a.parcel.serial - b.parcel.serial);
+    failures.sort((a, b) => a.event.serial - b.event.serial);
     if (failures.length > 0) return publishReceipt(client, failures, typeof target === "function");
   }
 
@@ -67,8 +65,9 @@ export function toJetStream<T extends Acceptable = LogEvent>(
     format: texts.format,
     note: texts.note,
     kind: "jetstream",
+    recordOf: texts.recordOf,
     destination: name,
-    send: (parcels, attempt) => unlessAborted(publish(parcels, attempt.source), attempt.signal()),
+    send: (events, attempt) => unlessAborted(publish(events, attempt.source), attempt.signal()),
   };
   return sink(name, (frame) => shippingOutlet(frame, transport, given), given.format);
 }

@@ -25,6 +25,31 @@ export class Chunk {
     return new Chunk(new Uint8Array(this.bytes), this.ends.slice());
   }
 
+  /** The same records in chunks of up to `size` bytes. A larger record has a chunk to itself. */
+  split(size: number): Chunk[] {
+    const pieces: Chunk[] = [];
+    for (let rest = this.slice(0); rest.count > 0;) {
+      const count = Math.max(1, rest.countWithin(size));
+      pieces.push(rest.slice(0, count));
+      rest = rest.slice(count);
+    }
+    return pieces;
+  }
+
+  /** The records that pass a test, which is given the offset at which each starts. */
+  filter(test: (start: number) => boolean): Chunk {
+    const kept = [...this.ends.keys()].filter((index) => test(this.sizeOf(index)));
+    if (kept.length === this.count) return this;
+    const bytes = new Uint8Array(this.bytes.length);
+    let size = 0;
+    const ends = Int32Array.from(kept, (index) => {
+      bytes.set(this.bytes.subarray(this.sizeOf(index), this.ends[index]), size);
+      size += this.ends[index]! - this.sizeOf(index);
+      return size;
+    });
+    return new Chunk(bytes.subarray(0, size), ends);
+  }
+
   /** The records from one index up to another. */
   slice(from: number, to = this.count): Chunk {
     if (from === 0 && to === this.count) return this;

@@ -60,6 +60,10 @@ export class Gatherer {
     return this.out.length;
   }
 
+  get recordCount(): number {
+    return this.count;
+  }
+
   add(event: LogEvent): void {
     const { out } = this;
     const start = out.length;

@@ -50,13 +50,18 @@ export function behindStream(
   });
 
   const settings = { ...bounds, consumerQueues: true, countOf: ({ count }: Lines) => count };
-  const queue = new Queue<Lines>(frame, settings, ([lines], job) => {
+  const write = ([lines]: Lines[], job: Job): void => {
     unconfirmed.set(job, lines!.text);
     writeToStream(pipe?.busyStream() ?? streamOf(descriptor), lines!.text, (error) => {
       unconfirmed.delete(job);
       if (error) job.fail(error);
       else job.done();
     });
-  });
-  return ({ bytes, count }) => void queue.push({ text: Buffer.from(bytes).toString(), count });
+  };
+  // Most processes never need the queue.
+  let queue: Queue<Lines> | undefined;
+  return ({ bytes, count }) => {
+    queue ??= new Queue<Lines>(frame, settings, write);
+    queue.push({ text: Buffer.from(bytes).toString(), count });
+  };
 }

@@ -1,5 +1,5 @@
 import { accepting } from "../../src/options/rule.js";
-import { wellFormed } from "../shipping/well-formed.js";
+import { wellFormed } from "../shipping/encoding.js";
 
 const LONGEST = 255;
 

@@ -3,24 +3,27 @@ import type { Acceptable, LogEvent } from "../../src/events/log-event.js";
 import { aFormat, type Format } from "../../src/formats/format.js";
 import { json } from "../../src/formats/json.js";
 import { readOptions, readValue } from "../../src/options/read-options.js";
-import { aFunction, either } from "../../src/options/rule.js";
-import { BUSY_STATUSES, destinationOf, type Endpoint, labelOf, readUrl, requestSize } from "../http/endpoint.js";
+import { aBoolean, aFunction, either } from "../../src/options/rule.js";
+import { destinationOf, type Endpoint, labelOf, readUrl, requestSize } from "../http/endpoint.js";
 import { isForAPage } from "../http/page-urls.js";
-import { post } from "../http/post.js";
+import { post, type Reply } from "../http/post.js";
 import { REQUEST_RULES, type RequestOptions } from "../http/request-options.js";
-import { addressed } from "../shipping/addressed.js";
+import { addressed, wellFormedJson } from "../shipping/encoding.js";
+import { asSendError } from "../shipping/errors.js";
 import { shippingOutlet } from "../shipping/shipping-outlet.js";
-import { idOf, type Transport } from "../shipping/transport.js";
-import { wellFormedJson } from "../shipping/well-formed.js";
+import { type Attempt, type EncodedEvent, idOf, type Transport } from "../shipping/transport.js";
 import { sink } from "../sink.js";
-import { bulkReceipt } from "./bulk-receipt.js";
+import { isAboutReceiver, isMappingError, type Mishap, mishapsOf, receiptOf } from "./bulk-receipt.js";
 import { anIndex, tidyIndex } from "./index-name.js";
+import { plainDocument } from "./plain-document.js";
 
 export interface ElasticsearchOptions extends RequestOptions {
   /** An index, alias or data stream, or a function that names one for an event. */
   readonly index: string | ((event: LogEvent) => string);
   /** Gives a document's JSON. `json({ shape: "ecs" })` by default. */
   readonly format?: Format;
+  /** Whether each document has its event's id as `_id`, so that a repeat is stored once. True by default. */
+  readonly ids?: boolean;
 }
 
 const OWNER = "toElasticsearch";
@@ -31,6 +34,7 @@ const ACTION_SIZE = 84;
 export const ELASTICSEARCH_RULES = {
   ...REQUEST_RULES,
   format: aFormat,
+  ids: aBoolean,
   index: either(anIndex, aFunction<(event: LogEvent) => string>()),
 };
 
@@ -47,7 +51,7 @@ export function toElasticsearch<T extends Acceptable = LogEvent>(
   const target = readUrl(OWNER, "url", url);
   target.pathname = target.pathname.replace(/(\/_bulk)?\/?$/, "/_bulk");
   const given = readOptions(OWNER, options ?? {}, ELASTICSEARCH_RULES);
-  const { format = json({ shape: "ecs" }), headers, gzip = false, fetch } = given;
+  const { format = json({ shape: "ecs" }), ids = true, headers, gzip = false, fetch } = given;
   const index = readValue(OWNER, "index", given.index, ELASTICSEARCH_RULES.index);
   const endpoint: Endpoint = {
     url: target,
@@ -55,11 +59,27 @@ export function toElasticsearch<T extends Acceptable = LogEvent>(
     headers: [headers],
     gzip,
     fetch,
-    busy: BUSY_STATUSES,
-    faultRetries: 5,
+    judge: (status, words) => (isAboutReceiver(status, words) ? { kind: "unavailable" } : undefined),
     needsReply: true,
   };
   const texts = addressed("index", index, tidyIndex, format);
+
+  // In JSON a line feed can only be white space. An empty line would shift the actions and documents.
+  const documentOf = ({ text }: EncodedEvent): string =>
+    wellFormedJson(texts.recordOf(text).replaceAll("\n", " ")).trim() || "{}";
+
+  async function postDocuments(
+    events: readonly EncodedEvent[],
+    documents: readonly string[],
+    attempt: Attempt,
+  ): Promise<[Mishap[], Reply["quote"]]> {
+    const lines = events.map((event, at) => {
+      const id = ids ? `,"_id":"${idOf(attempt.source, event)}"` : "";
+      return `{"create":{"_index":${JSON.stringify(texts.addressOf(event.text, attempt.source))}${id}}}\n${documents[at]}\n`;
+    });
+    const reply = await post(endpoint, lines.join(""), events.length, attempt);
+    return [mishapsOf(reply, events), reply.quote];
+  }
 
   const transport: Transport = {
     batch: { size: 500, time: 1000, bytes: requestSize() },
@@ -68,14 +88,26 @@ export function toElasticsearch<T extends Acceptable = LogEvent>(
     note: texts.note,
     kind: "bulk",
     destination: `${destinationOf(OWNER, target)} ${typeof index === "string" ? index : ""}`,
-    async send(parcels, attempt) {
-      const lines = parcels.map((parcel) => {
-        const [name, document] = texts.open(parcel, attempt.source);
-        const action = `{"create":{"_index":${JSON.stringify(name)},"_id":"${idOf(attempt.source, parcel)}"}}`;
-        // In JSON a line feed can only be white space. An empty line would shift the actions and documents.
-        return `${action}\n${wellFormedJson(document.replaceAll("\n", " ")).trim() || "{}"}\n`;
-      });
-      return bulkReceipt(await post(endpoint, lines.join(""), parcels.length, attempt), parcels);
+    recordOf: texts.recordOf,
+    async send(events, attempt) {
+      const [mishaps, quote] = await postDocuments(events, events.map(documentOf), attempt);
+      const misfits = mishaps.filter(({ item }) => isMappingError(item));
+      if (misfits.length === 0) return receiptOf(mishaps, quote);
+
+      const others = mishaps.filter(({ item }) => !isMappingError(item));
+      const again = misfits.map(({ event }) => event);
+      const documents = misfits.map(({ event, item }) => plainDocument(documentOf(event), JSON.stringify(item.error)));
+      try {
+        const [stillRefused] = await postDocuments(again, documents, attempt);
+        const receipt = receiptOf([...others, ...stillRefused], quote);
+        if (stillRefused.length === again.length) return receipt;
+        const warning = `a document did not fit the mapping, and was stored with its fields as one text: ${quote(misfits[0]!.item.error?.reason ?? "")}`;
+        return { ...receipt, losses: [...receipt.losses!, { error: new Error(warning), count: 0 }] };
+      } catch (error) {
+        // The other documents have been stored, so only these have failed.
+        const receipt = receiptOf(others, quote);
+        return { ...receipt, failures: [...receipt.failures!, { error: asSendError(error), events: again }] };
+      }
     },
   };
   return sink(labelOf(OWNER, target), (frame) => shippingOutlet(frame, transport, given), given.format);

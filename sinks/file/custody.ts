@@ -56,9 +56,15 @@ export function removeFromSpool(path: string): void {
   unlink(requireSpoolFile(path));
 }
 
-/** Passes a spool's claim to a new owner, or puts a thinned segment in place. Returns false if `from` has gone. */
+/** Passes a spool's claim to a new owner, or puts a compacted segment in place. Returns false if `from` has gone. */
 export function renameInSpool(from: string, to: string): boolean {
   return unlessGone(() => (fs.renameSync(requireSpoolFile(from), requireSpoolFile(to)), true)) ?? false;
+}
+
+/** Makes a spool's full `refused.log` the older one, which it replaces. Another process may just have done so. */
+export function replaceOlderRefusals(path: string, older: string): void {
+  if (!/refused\.log\.1$/.test(older)) throw new Error(`${older} is not a spool's file of refused events`);
+  unlessGone(() => fs.renameSync(path, older));
 }
 
 /** Takes back a write to a spool that failed half way. Its writer still has those records. */

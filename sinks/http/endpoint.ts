@@ -1,4 +1,5 @@
 import type { Subscribable } from "rxjs";
+import type { FailureKind } from "../shipping/errors.js";
 
 export type HeaderValues = Readonly<Record<string, string>>;
 
@@ -28,17 +29,16 @@ export interface Endpoint {
   readonly headers: readonly (HeaderSource | undefined)[];
   readonly gzip: boolean;
   readonly fetch: Fetch | undefined;
-  /** The statuses that mean the receiver is busy or restarting, and are waited out. */
-  readonly busy: readonly number[];
-  /** How many more tries any other 5xx is worth. */
-  readonly faultRetries: number;
+  /** Where the protocol gives a status another meaning than HTTP does. `words` are the body of the reply. */
+  readonly judge?: (
+    status: number,
+    words: string,
+  ) => { readonly kind?: FailureKind; readonly retries?: number } | undefined;
   /** Whether the body of a success says anything. If not, it is read only to keep the connection. */
   readonly needsReply: boolean;
   /** The words in the body of a refusal, where that is not plain text. */
   readonly explain?: (bytes: Uint8Array, type: string) => string | undefined;
 }
-
-export const BUSY_STATUSES = [408, 429, 502, 503, 504];
 
 export const inBrowser = (): boolean => typeof document === "object";
 

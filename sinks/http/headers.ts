@@ -1,8 +1,7 @@
 import { firstValueOf } from "../../src/runtime/async-result.js";
 import { errorCode } from "../../src/runtime/error-code.js";
 import { messageOf } from "../../src/runtime/message-of.js";
-import { TransientError } from "../shipping/setbacks.js";
-import { unlessAborted } from "../shipping/unless-aborted.js";
+import { SendError, unlessAborted } from "../shipping/errors.js";
 import type { Endpoint, HeaderSource, HeaderValues } from "./endpoint.js";
 
 /** Sets headers. `Headers` would put a bad value into its error. */
@@ -28,7 +27,7 @@ export function headersOf({ url, headers: sources }: Endpoint, signal: AbortSign
     try {
       for (const values of all) setHeaders(headers, values ?? {});
     } catch (error) {
-      throw new TransientError(messageOf(error), { retries: 0 });
+      throw new SendError("misconfigured", messageOf(error));
     }
     return headers;
   }
@@ -43,8 +42,12 @@ async function ask(source: Exclude<HeaderSource, HeaderValues>, signal: AbortSig
   try {
     return (await unlessAborted(firstValueOf(source(), signal), signal)) as HeaderValues;
   } catch (error) {
-    throw new TransientError(`the headers function failed with ${errorCode(error) ?? (error as Error)?.name}`, {
-      retries: 5,
-    });
+    throw new SendError(
+      "misconfigured",
+      `the headers function failed with ${errorCode(error) ?? (error as Error)?.name}`,
+      {
+        retries: 5,
+      },
+    );
   }
 }

@@ -4,14 +4,14 @@ import { messageOf } from "../../src/runtime/message-of.js";
 import { VERSION } from "../../src/runtime/version.js";
 import { nodeProcess } from "../../src/runtime/builtin.js";
 import { isPageLeaving } from "../shipping/page-exit.js";
-import { TransientError, Unsendable } from "../shipping/setbacks.js";
+import { SendError, unlessAborted } from "../shipping/errors.js";
 import type { Attempt } from "../shipping/transport.js";
-import { unlessAborted } from "../shipping/unless-aborted.js";
 import { type Endpoint, type FetchInit, inBrowser, KEEPALIVE_SIZE } from "./endpoint.js";
 import { excerptOf } from "./excerpt.js";
 import { headersOf } from "./headers.js";
 import { readBody, type ReplyBody } from "./read-body.js";
 import { refusalOf } from "./refusal.js";
+import { unrefRequestsTo } from "./unref-sockets.js";
 
 export type Body = string | Uint8Array;
 
@@ -24,13 +24,16 @@ export interface Reply extends ReplyBody {
 
 const MAX_REDIRECTS = 5;
 
+/** The receiver took the connection and then broke it off, which the request may have caused. */
+const BROKEN_OFF = ["ECONNRESET", "EPIPE", "UND_ERR_SOCKET", "UND_ERR_HEADERS_TIMEOUT"];
+
 /** How long to wait for a body whose status has said what matters. */
 const COURTESY = 1000;
 
 /** Posts the body of `count` events, and resolves with the reply if that is a success. */
 export async function post(endpoint: Endpoint, body: Body, count: number, attempt: Attempt): Promise<Reply> {
   let bytes = (typeof body === "string" ? new TextEncoder().encode(body) : body) as Uint8Array<ArrayBuffer>;
-  if (count > 1 && bytes.byteLength > attempt.limit) throw new Unsendable(undefined);
+  if (count > 1 && bytes.byteLength > attempt.limit) throw new SendError("refused", "the body is too large");
 
   const signal = attempt.signal();
   const asked = headersOf(endpoint, signal);
@@ -61,8 +64,8 @@ export async function post(endpoint: Endpoint, body: Body, count: number, attemp
     const type = response.headers.get("content-type") ?? "";
     if (response.ok) return { ...reply, type, quote };
     const next = redirects < MAX_REDIRECTS && redirectOf(response, url);
-    const reason = (): string => endpoint.explain?.(reply.bytes, type) ?? new TextDecoder().decode(reply.bytes);
-    if (!next) throw refusalOf(response, response.status < 400 ? "" : quote(reason()), endpoint);
+    const words = (): string => endpoint.explain?.(reply.bytes, type) ?? new TextDecoder().decode(reply.bytes);
+    if (!next) throw refusalOf(response, words(), quote, endpoint);
     url = next;
   }
 }
@@ -76,18 +79,22 @@ async function request(
   const url = new URL(target);
   url.username = url.password = "";
   let response: Response;
+  const release = unrefRequestsTo(url);
   try {
     response = (await unlessAborted(firstValueOf(send(url.href, init), init.signal), init.signal)) as Response;
   } catch (error) {
     if (init.signal.aborted) throw init.signal.reason;
     const cause = (error as Error | undefined)?.cause ?? error;
     if (messageOf(cause) === "bad port")
-      throw new TransientError(`fetch refuses port ${url.port}, which the Fetch standard blocks`, { retries: 0 });
+      throw new SendError("misconfigured", `fetch refuses port ${url.port}, which the Fetch standard blocks`);
     const code = errorCode(cause) ?? errorCode(error);
-    throw new TransientError(`the request failed: ${code ?? quote(messageOf(cause))}`, {}, code);
+    const kind = BROKEN_OFF.includes(code!) ? "noAnswer" : "unavailable";
+    throw new SendError(kind, `the request failed: ${code ?? quote(messageOf(cause))}`, { code });
+  } finally {
+    release();
   }
   if (typeof response?.status === "number") return response;
-  throw new TransientError("fetch must resolve with a Response", { retries: 0 });
+  throw new SendError("misconfigured", "fetch must resolve with a Response");
 }
 
 /** Where a redirect leads, if it keeps the method and the body, and the credentials stay with the same origin. */

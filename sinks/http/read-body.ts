@@ -1,5 +1,5 @@
 import { afterRealDelay } from "../../src/runtime/real-timers.js";
-import { unlessAborted } from "../shipping/unless-aborted.js";
+import { unlessAborted } from "../shipping/errors.js";
 
 const LONGEST_BODY = 4 * 2 ** 20;
 

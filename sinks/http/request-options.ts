@@ -1,5 +1,5 @@
 import { aBoolean, aFunction, type Rule } from "../../src/options/rule.js";
-import { SHIPPING_RULES, type ShippingOptions } from "../shipping/shipping-options.js";
+import { SHIPPING_RULES, type ShippingOptions } from "../shipping/shipping-outlet.js";
 import type { Fetch, HeaderSource, HeaderValues } from "./endpoint.js";
 import { setHeaders } from "./headers.js";
 

@@ -4,12 +4,12 @@ import { aFormat, type Format } from "../../src/formats/format.js";
 import { json } from "../../src/formats/json.js";
 import { readOptions } from "../../src/options/read-options.js";
 import { aFunction, either, keyOf } from "../../src/options/rule.js";
-import { Unsendable } from "../shipping/setbacks.js";
+import { SendError } from "../shipping/errors.js";
 import { shippingOutlet } from "../shipping/shipping-outlet.js";
-import type { Parcel, Transport } from "../shipping/transport.js";
-import { wellFormedJson } from "../shipping/well-formed.js";
+import type { EncodedEvent, Transport } from "../shipping/transport.js";
+import { wellFormedJson } from "../shipping/encoding.js";
 import { sink } from "../sink.js";
-import { BUSY_STATUSES, destinationOf, type Endpoint, labelOf, readUrl, requestSize } from "./endpoint.js";
+import { destinationOf, type Endpoint, labelOf, readUrl, requestSize } from "./endpoint.js";
 import { isForAPage } from "./page-urls.js";
 import { type Body, post } from "./post.js";
 import { REQUEST_RULES, type RequestOptions } from "./request-options.js";
@@ -59,8 +59,6 @@ export function toHttp<T extends Acceptable = LogEvent>(
     headers: [headers],
     gzip,
     fetch,
-    busy: BUSY_STATUSES,
-    faultRetries: 5,
     needsReply: false,
   };
 
@@ -69,21 +67,21 @@ export function toHttp<T extends Acceptable = LogEvent>(
     overhead,
     ...(typeof body === "function" ? { format: undefined } : { format, kind: "lines" }),
     destination: destinationOf(OWNER, target),
-    async send(parcels, attempt) {
-      const content = typeof body === "function" ? build(body, parcels) : join(parcels.map(({ text }) => text));
-      await post(endpoint, typeof content === "string" ? wellFormedJson(content) : content, parcels.length, attempt);
+    async send(events, attempt) {
+      const content = typeof body === "function" ? build(body, events) : join(events.map(({ text }) => text));
+      await post(endpoint, typeof content === "string" ? wellFormedJson(content) : content, events.length, attempt);
     },
   };
   return sink(labelOf(OWNER, target), (frame) => shippingOutlet(frame, transport, settings), format);
 }
 
-function build(body: BuildBody, parcels: readonly Parcel[]): Body {
+function build(body: BuildBody, events: readonly EncodedEvent[]): Body {
   let content: Body;
   try {
-    content = body(parcels.map(({ event }) => event!));
+    content = body(events.map(({ event }) => event!));
   } catch (error) {
     // One event may be the cause, and should cost only itself.
-    throw new Unsendable(error);
+    throw new SendError("refused", "the body function failed", { cause: error });
   }
   if (typeof content === "string" || ArrayBuffer.isView(content)) return content;
   throw new TypeError("body must return a string or bytes");

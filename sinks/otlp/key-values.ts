@@ -2,22 +2,41 @@ import type { Fields, Value } from "../../src/events/log-event.js";
 import { textOf } from "../../src/formats/format.js";
 import { spareKey } from "../../src/formats/spare-key.js";
 import { requirePlain, writeJson } from "../../src/formats/write-json.js";
-import { wellFormed } from "../shipping/well-formed.js";
+import { wellFormed } from "../shipping/encoding.js";
 import type { AnyValue, KeyValue } from "./otlp-messages.js";
 
 /** Protobuf's decoders stop at 100 levels of messages, and a level of fields takes three. What lies deeper is JSON text. */
 const DEEPEST = 30;
 
-/** Fields as attributes. A key may not be empty. */
-export function keyValues(fields: Fields, depth = 0): KeyValue[] {
+/** The most attributes of a record, and the most characters of a text among them. */
+export interface AttributeLimits {
+  readonly count: number;
+  readonly length: number;
+}
+
+/** Fields as attributes, with each text cut to `length` characters. */
+export function keyValues(fields: Fields, length = Infinity, depth = 0): KeyValue[] {
   return Object.entries(fields).flatMap(([key, value]) =>
-    value === undefined ? [] : { key: wellFormed(key || spareKey(key, fields, [])), value: anyValue(value, depth) },
+    value === undefined ? [] : { key: wellFormed(keyFor(key, fields, depth)), value: anyValue(value, length, depth) },
   );
 }
 
-export function anyValue(value: Value, depth = 0): AnyValue {
+/** No key may be empty. Loki makes a label of an attribute's name, and refuses the request if that has no ASCII letter or digit. */
+function keyFor(key: string, fields: Fields, depth: number): string {
+  if (depth > 0) return key || spareKey(key, fields, []);
+  if (/[a-z\d]/i.test(key)) return key;
+  const prefixed = `field_${key}`;
+  return Object.hasOwn(fields, prefixed) ? spareKey(prefixed, fields, []) : prefixed;
+}
+
+export function anyValue(value: Value, length = Infinity, depth = 0): AnyValue {
   if (value === null || value === undefined) return {};
-  if (typeof value === "string") return { stringValue: wellFormed(value) };
+  if (typeof value === "string")
+    return {
+      stringValue: wellFormed(
+        value.length > length ? [...value.slice(0, 2 * length)].slice(0, length).join("") : value,
+      ),
+    };
   if (typeof value === "boolean") return { boolValue: value };
   if (typeof value === "bigint")
     return BigInt.asIntN(64, value) === value ? { intValue: String(value) } : { stringValue: String(value) };
@@ -28,6 +47,6 @@ export function anyValue(value: Value, depth = 0): AnyValue {
   }
   if (depth >= DEEPEST) return { stringValue: textOf((out) => writeJson(out, value, depth)) };
   if (Array.isArray(value))
-    return { arrayValue: { values: Array.from(value, (item: Value) => anyValue(item, depth + 1)) } };
-  return { kvlistValue: { values: keyValues(requirePlain(value), depth + 1) } };
+    return { arrayValue: { values: Array.from(value, (item: Value) => anyValue(item, length, depth + 1)) } };
+  return { kvlistValue: { values: keyValues(requirePlain(value), length, depth + 1) } };
 }

@@ -5,6 +5,7 @@ import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { messageOf } from "../../src/runtime/message-of.js";
 import { type HeaderValues, readUrl } from "../http/endpoint.js";
 import { setHeaders } from "../http/headers.js";
+import type { AttributeLimits } from "./key-values.js";
 
 export const PROTOCOLS = ["http/json", "http/protobuf"] as const;
 
@@ -79,6 +80,13 @@ export class OtlpEnvironment {
       size: this.read(["OTEL_BLRP_MAX_EXPORT_BATCH_SIZE"], anInteger(1)) ?? 512,
       time: this.read(["OTEL_BLRP_SCHEDULE_DELAY"], anInteger(0)) ?? 1000,
     };
+  }
+
+  /** Without these variables there is no limit, so that no field is lost unasked. */
+  attributeLimits(): AttributeLimits {
+    const limit = (name: string): number =>
+      this.read([`OTEL_LOGRECORD_ATTRIBUTE_${name}`, `OTEL_ATTRIBUTE_${name}`], anInteger(0)) ?? Infinity;
+    return { count: limit("COUNT_LIMIT"), length: limit("VALUE_LENGTH_LIMIT") };
   }
 
   /** For a sink that uses the global `fetch`, which takes no certificates. */

@@ -24,6 +24,7 @@ export interface LogRecord {
   readonly traceId?: string | undefined;
   readonly spanId?: string | undefined;
   readonly flags?: number | undefined;
+  readonly droppedAttributesCount?: number | undefined;
   readonly attributes: readonly KeyValue[];
 }
 

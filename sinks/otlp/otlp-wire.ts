@@ -1,5 +1,7 @@
+import type { Endpoint } from "../http/endpoint.js";
 import type { Body, Reply } from "../http/post.js";
-import { TransientError } from "../shipping/setbacks.js";
+import { kindOfStatus } from "../http/refusal.js";
+import { SendError } from "../shipping/errors.js";
 import type { Receipt } from "../shipping/transport.js";
 import type { PartialSuccess } from "./otlp-messages.js";
 
@@ -16,9 +18,16 @@ export const WIRES = {
         ? undefined
         : import("./protobuf.js").then(
             (loaded) => (protobuf = loaded),
-            () => Promise.reject(new TransientError("the code for protobuf could not be loaded")),
+            () => Promise.reject(new SendError("unavailable", "the code for protobuf could not be loaded")),
           ),
   },
+};
+
+/** The specification lets a client repeat a request only after a 429, 502, 503 or 504. A spool waits out a server's error too. */
+export const judge: Endpoint["judge"] = (status) => {
+  if (status === 400) return { kind: "refused" };
+  if (status === 408) return { kind: "misconfigured" };
+  return kindOfStatus(status) === "serverError" ? { retries: 0 } : undefined;
 };
 
 /** The message of a refusal's Status. */
@@ -29,13 +38,19 @@ export function explain(bytes: Uint8Array, type: string): string | undefined {
 
 /** What a success says that the receiver refused or warns of. The specification forbids a retry. */
 export function receiptOf({ bytes, type, whole, quote }: Reply, sent: number): Receipt {
+  if (/^\s*</.test(new TextDecoder().decode(bytes.subarray(0, 64))) && !type.includes("protobuf"))
+    throw new SendError(
+      "misconfigured",
+      `the answer is a web page, and not that of OTLP: ${quote(new TextDecoder().decode(bytes))}`,
+      { reason: "answer" },
+    );
   const partial = decoded(bytes, type, protobuf?.decodePartialSuccess, (reply) => reply.partialSuccess);
   const { rejectedLogRecords, errorMessage } = (partial ?? (whole ? {} : startOf(bytes))) as PartialSuccess;
   const count = Math.min(Math.max(Math.floor(Number(rejectedLogRecords)) || 0, 0), sent);
   if (count === 0 && !errorMessage && whole) return {};
   const reason = errorMessage ? quote(String(errorMessage)) : whole ? "no reason given" : "its reply was cut short";
   const outcome = count === 0 && !whole ? "may have refused some" : `refused ${count}`;
-  return { refused: [{ count, error: new Error(`the receiver ${outcome} of ${sent} records: ${reason}`) }] };
+  return { losses: [{ count, error: new Error(`the receiver ${outcome} of ${sent} records: ${reason}`) }] };
 }
 
 /** A reply should be in the encoding of its request, but one from a proxy or a mock need not be. */

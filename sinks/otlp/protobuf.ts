@@ -46,6 +46,7 @@ function writeRecord(record: LogRecord, out: PbfWriter): void {
   out.writeStringField(3, record.severityText);
   out.writeMessage(5, writeValue, record.body);
   writeEach(out, 6, record.attributes, writeKeyValue);
+  if (record.droppedAttributesCount) out.writeVarintField(7, record.droppedAttributesCount);
   if (record.flags) out.writeFixed32Field(8, record.flags);
   if (record.traceId) out.writeBytesField(9, bytesOf(record.traceId));
   if (record.spanId) out.writeBytesField(10, bytesOf(record.spanId));

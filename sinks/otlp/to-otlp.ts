@@ -13,11 +13,11 @@ import { REQUEST_RULES, type RequestOptions } from "../http/request-options.js";
 import { shippingOutlet } from "../shipping/shipping-outlet.js";
 import type { Transport } from "../shipping/transport.js";
 import { sink } from "../sink.js";
-import { exportRequest, ID_SIZE } from "./export-request.js";
+import { exportRequest, ID_SIZE, Twins } from "./export-request.js";
 import { keyValues } from "./key-values.js";
 import { OtlpEnvironment, PROTOCOLS } from "./otlp-environment.js";
 import { otlpRecord } from "./otlp-record.js";
-import { explain, receiptOf, WIRES } from "./otlp-wire.js";
+import { explain, judge, receiptOf, WIRES } from "./otlp-wire.js";
 
 /** An option wins over its `OTEL_*` variable. */
 export interface OtlpOptions extends RequestOptions {
@@ -57,24 +57,24 @@ export function toOtlp<T extends Acceptable = LogEvent>(options: OtlpOptions = {
     headers: [environment.headers(), given.headers, { "content-type": wire.type }],
     gzip: given.gzip ?? environment.gzip(),
     fetch: given.fetch,
-    busy: [429, 502, 503, 504],
-    faultRetries: 0,
+    judge,
     needsReply: true,
     explain,
   };
   const resource = resourceOf(environment.resource(), given.resource ?? {});
+  const twins = new Twins();
   const transport: Transport = {
     batch: { ...environment.batch(), bytes: requestSize() },
     overhead: given.spool ? ID_SIZE : 1,
-    format: otlpRecord,
+    format: otlpRecord(environment.attributeLimits()),
     destination: destinationOf(OWNER, url),
     note: resource,
-    async send(parcels, attempt) {
+    async send(events, attempt) {
       const { source } = attempt;
       const loading = wire.load();
       if (loading) await loading;
-      const body = wire.encode(exportRequest(source.note ?? resource, parcels, source));
-      return receiptOf(await post(endpoint, body, parcels.length, attempt), parcels.length);
+      const body = wire.encode(exportRequest(source.note ?? resource, events, source, twins));
+      return receiptOf(await post(endpoint, body, events.length, attempt), events.length);
     },
   };
   const { timeout = environment.timeout(), capacity = environment.capacity() } = given;

@@ -1,28 +1,32 @@
+import { sizeOfText } from "../../src/capture/size-of.js";
 import type { Frame } from "../../src/lifecycle/frame.js";
 import { END_DEADLINE, flushAll } from "../../src/lifecycle/registry.js";
 import { DEFAULT_CAPACITY } from "../../src/queue/bounds.js";
 import type { Job } from "../../src/queue/job.js";
 import { Queue } from "../../src/queue/queue.js";
-import { sizeOf } from "../../src/capture/size-of.js";
-import { afterRealDelay } from "../../src/runtime/real-timers.js";
+import { afterRealDelay, realNow } from "../../src/runtime/real-timers.js";
 import type { Outlet } from "../sink.js";
-import { Courier } from "./courier.js";
-import { Delivery } from "./delivery.js";
-import { newToken } from "./new-token.js";
-import { packerOf } from "./pack.js";
+import { Delivery, type Probe } from "./delivery.js";
+import { eventEncoderOf } from "./encoding.js";
 import { isPageLeaving, PageExit } from "./page-exit.js";
-import type { ShippingSettings } from "./shipping-settings.js";
-import type { Parcel, Source, Transport } from "./transport.js";
+import { SendPolicy, type ShippingSettings } from "./send-policy.js";
+import { type EncodedEvent, newToken, type Source, type Transport } from "./transport.js";
+
+const memoryOf = ({ event, bytes, text }: EncodedEvent): number => (event ? bytes : sizeOfText(text));
 
 /** A network sink whose events wait in memory. */
 export function queueOutlet(frame: Frame, transport: Transport, settings: ShippingSettings): Outlet {
   const { capacity = DEFAULT_CAPACITY, maxBytes, overflow } = settings;
   const { size, time, bytes } = { ...transport.batch, ...settings.batch };
   const batch = { size: Math.min(size, capacity), time, bytes };
-  const memoryOf = (parcel: Parcel): number => (parcel.event ? parcel.bytes : sizeOf(parcel.text));
-  const queue = new Queue<Parcel>(frame, { capacity, maxBytes, overflow, batch, sizeOf: memoryOf }, deliver);
-  const courier = new Courier(transport, settings, queue.faults);
-  const pack = packerOf(transport);
+  const failingSince = (): number | undefined => policy.failingSince;
+  const queue = new Queue<EncodedEvent>(
+    frame,
+    { capacity, maxBytes, overflow, batch, sizeOf: memoryOf, failingSince },
+    deliver,
+  );
+  const policy: SendPolicy = new SendPolicy(transport, settings, queue.faults);
+  const encode = eventEncoderOf(transport);
   const page = new PageExit();
   let token: string | undefined;
   let serial = 0;
@@ -38,13 +42,16 @@ export function queueOutlet(frame: Frame, transport: Transport, settings: Shippi
     spooled: false,
   };
 
-  function deliver(parcels: readonly Parcel[], job: Job): void {
-    const delivery = new Delivery(courier, parcels, source, {
-      settled(count) {
-        queue.jobs.writeOff(job, count);
+  function deliver(events: readonly EncodedEvent[], job: Job): void {
+    const delivery = new Delivery(policy, events, {
+      source,
+      settle({ length }, isRefused) {
+        queue.jobs.writeOff(job, length);
+        if (!isRefused) frame.progressedAt = realNow();
         if (cancelDeadline) setDeadline();
       },
       report: (task) => job.work.run(task),
+      probe,
     });
     const wait = delivery.start();
     if (!wait) return job.done();
@@ -58,19 +65,24 @@ export function queueOutlet(frame: Frame, transport: Transport, settings: Shippi
     });
   }
 
+  function probe(): Probe | undefined {
+    const event = queue.newest();
+    return event && { event, source, onArrived: () => queue.remove(event) };
+  }
+
   /** A sink that has been closed goes on for only as long as it gets somewhere. */
   function setDeadline(): void {
     cancelDeadline?.();
-    cancelDeadline = afterRealDelay(courier.patience(END_DEADLINE), () => {
+    cancelDeadline = afterRealDelay(policy.patience(END_DEADLINE), () => {
       queue.faults.failed(new Error("gave up waiting for the receiver"));
       frame.abandon({ flush: false });
     });
   }
 
-  frame.addBuffer({ flush: () => courier.backoff.hurry() });
+  frame.addBuffer({ flush: () => policy.backoff.hurry() });
   return {
     write(event) {
-      queue.push(pack(event, serial++));
+      queue.push(encode(event, serial++));
       if (isPageLeaving()) void Promise.resolve().then(() => flushAll());
     },
     close() {

@@ -1,13 +1,14 @@
 import fs from "node:fs";
-import { closingOnError, statIfPresent } from "../../src/archives/descriptors.js";
+import { statIfPresent } from "../../src/archives/descriptors.js";
+import { errorCode } from "../../src/runtime/error-code.js";
 import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { realDate } from "../../src/runtime/real-timers.js";
 import { writeFully } from "../bytes/write-fully.js";
 import { removeFromSpool, renameInSpool } from "../file/custody.js";
 import { hasEnded, isNearby, thisOwner } from "../file/rolling/owner.js";
-import { viewOf } from "./checksum.js";
-import { type Listed, NOBODY, pathOf, type StreamName } from "./names.js";
-import { payloadOf, recordAt, recordOf } from "./record.js";
+import type { Trouble } from "../shipping/delivery.js";
+import { type ListedRun, NOBODY, pathOf, type RunName, seedOf } from "./names.js";
+import { payloadOf, recordAt, recordOf, viewOf } from "./record.js";
 
 /** A claim that has not been renewed for this long may be taken. Its owner renews it each second. */
 const LEASE = 5000;
@@ -17,52 +18,73 @@ const LEASE_OF_THE_LIVING = 60_000;
 
 const CURSOR_SIZE = 32;
 
-/** What a stream's writer leaves for whoever sends its events. */
+/** The version of the notes that have a `progress`. */
+const NOTES_VERSION = 2;
+
+/** What a run's writer leaves for whoever sends its events. */
 export interface Notes {
   /** The transport's. */
   readonly note?: string | undefined;
-  /** The other destinations that it has seen in the folder. Their sinks are not to take the stream for theirs. */
+  /** The other destinations that it has seen in the folder. Their sinks are not to take the run for theirs. */
   readonly beside?: readonly string[];
   /** The destination of a sink that took its place, as at a reload. That one is to take it. */
   readonly successor?: string;
   /** Events that are missing below this serial were dropped and counted. */
   readonly counted?: number;
+  readonly progress?: Progress | undefined;
 }
 
-/** The right to send a stream and to delete its files. It is a file, and of two who rename that, one succeeds. */
+/** Serials from one up to another. */
+export type Range = readonly [from: number, to: number];
+
+/** How far a run had come when its notes were written. */
+export interface Progress {
+  readonly cursor: number;
+  /** The serial after its last event. */
+  readonly end: number;
+  readonly waiting: number;
+  /** The events past the cursor that have arrived or been refused. */
+  readonly settled: readonly Range[];
+  /** Of the batch at the cursor. */
+  readonly trouble?: Trouble | undefined;
+}
+
+/** The right to send a run and to delete its files. It is a file, and of two who rename that, one succeeds. */
 export class Claim {
+  readonly path: string;
+  private readonly seed: number;
   private renewed = realDate();
+  /** Kept open only from the first change of the cursor, so that runs which wait for their turn take no descriptor. */
+  private descriptor: number | undefined = undefined;
 
   private constructor(
-    private readonly pathFor: (owner: string) => string,
-    private readonly descriptor: number,
-    private readonly seed: number,
-  ) {}
-
-  /** Opens the claim of a new stream, or one that `take` has given us. */
-  static open(folder: string, name: StreamName, seed: number): Claim {
-    const pathFor = (owner: string): string => pathOf(folder, name, `${owner}.claim`);
-    const { O_RDWR, O_CREAT } = fs.constants;
-    return new Claim(pathFor, fs.openSync(pathFor(thisOwner()), O_RDWR | O_CREAT, 0o600), seed);
+    private readonly folder: string,
+    private readonly name: RunName,
+  ) {
+    this.path = pathOf(folder, name, `${thisOwner()}.claim`);
+    this.seed = seedOf(name);
   }
 
-  /** Takes over a stream that is not in use. Returns nothing if somebody else was faster. */
-  static take(folder: string, stream: Listed, seed: number): Claim | undefined {
-    const [old, ...others] = stream.claims;
-    const now = realDate() / 1000;
+  static create(folder: string, name: RunName): Claim {
+    const claim = new Claim(folder, name);
+    fs.closeSync(fs.openSync(claim.path, "a", 0o600));
+    return claim;
+  }
+
+  /** Takes over a run that is not in use. Returns nothing if somebody else was faster. */
+  static take(folder: string, run: ListedRun): Claim | undefined {
+    const [old, ...others] = run.claims;
+    const claim = old ? new Claim(folder, run) : Claim.create(folder, run);
     // Renewed first, or it could be taken from us at once.
-    if (old) ifAllowed(() => fs.utimesSync(old.path, now, now));
-    if (old && !renameInSpool(old.path, pathOf(folder, stream, `${thisOwner()}.claim`))) return undefined;
-    const claim = Claim.open(folder, stream, seed);
-    closingOnError(claim.descriptor, () =>
-      [...others.map(({ path }) => path), ...stream.scraps].forEach(removeFromSpool),
-    );
+    if (old) ifAllowed(() => touch(old.path));
+    if (old && !renameInSpool(old.path, claim.path)) return undefined;
+    for (const path of [...others.map((other) => other.path), ...run.scraps]) removeFromSpool(path);
     return claim;
   }
 
   /** Whether it is still ours. */
   isHeld(): boolean {
-    return statIfPresent(this.pathFor(thisOwner())) !== undefined;
+    return statIfPresent(this.path) !== undefined;
   }
 
   /** Whether it was ever due for another process to take. If not, and it has gone, it was deleted. */
@@ -70,10 +92,16 @@ export class Claim {
     return Math.abs(realDate() - this.renewed) > LEASE / 2;
   }
 
-  renew(): void {
-    const now = realDate();
-    fs.futimesSync(this.descriptor, now / 1000, now / 1000);
-    this.renewed = now;
+  /** Returns false if it is no longer ours. */
+  renew(): boolean {
+    try {
+      touch(this.path);
+    } catch (error) {
+      if (errorCode(error) === "ENOENT") return false;
+      throw error;
+    }
+    this.renewed = realDate();
+    return true;
   }
 
   /** Notes the serial of the first event that has not been confirmed. */
@@ -82,32 +110,51 @@ export class Claim {
   }
 
   writeNotes(notes: Notes): void {
-    this.write(recordOf(0, 0, JSON.stringify(notes), this.seed), CURSOR_SIZE);
+    const wasOpen = this.descriptor !== undefined;
+    try {
+      this.write(recordOf(0, 0, JSON.stringify({ ...notes, version: NOTES_VERSION }), this.seed), CURSOR_SIZE);
+    } finally {
+      if (!wasOpen) this.closeFile();
+    }
   }
 
-  /** Gives it up, for the next process or, if the stream is empty, for good. */
+  /** Gives it up, for the next process or, if the run is empty, for good. */
   release(isEmpty: boolean): void {
-    ifAllowed(() => fs.closeSync(this.descriptor));
-    const path = this.pathFor(thisOwner());
-    if (isEmpty) removeFromSpool(path);
-    else renameInSpool(path, this.pathFor(NOBODY));
+    this.closeFile();
+    if (isEmpty) removeFromSpool(this.path);
+    else renameInSpool(this.path, pathOf(this.folder, this.name, `${NOBODY}.claim`));
   }
 
+  closeFile(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) ifAllowed(() => fs.closeSync(descriptor));
+  }
+
+  /** A claim that has gone is noticed, and dealt with, when it is next checked. */
   private write(bytes: Uint8Array, at: number): void {
+    if (this.descriptor === undefined && !this.isHeld()) return;
+    this.descriptor ??= fs.openSync(this.path, "r+");
     const shortfall = writeFully(this.descriptor, bytes, { at });
     if (shortfall) throw shortfall.error;
   }
 }
 
-/** What a stream's claim says. Without a sound cursor, all that is left of the stream is sent. */
-export function readClaim(path: string | undefined, seed: number): { cursor: number; notes: Notes } {
-  const bytes = (path && ifAllowed(() => fs.readFileSync(path))) || Buffer.alloc(0);
-  const [cursor, notes] = [0, CURSOR_SIZE].map((at) => recordAt(bytes, viewOf(bytes), at, seed));
-  return { cursor: cursor?.serial ?? 0, notes: notes ? JSON.parse(payloadOf(notes)) : {} };
+function touch(path: string): void {
+  const now = realDate() / 1000;
+  fs.utimesSync(path, now, now);
 }
 
-/** Whether a stream seems to be in use. A wrong no can send events twice, and never loses one. */
-export function isInUse({ claims, segments }: Listed): boolean {
+/** What a run's claim says. The cursor is `undefined` if the claim is missing or spoiled. */
+export function readClaim(path: string | undefined, run: RunName): { cursor: number | undefined; notes: Notes } {
+  const bytes = (path && ifAllowed(() => fs.readFileSync(path))) || Buffer.alloc(0);
+  const [cursor, record] = [0, CURSOR_SIZE].map((at) => recordAt(bytes, viewOf(bytes), at, seedOf(run)));
+  const { version, progress, ...notes } = record ? JSON.parse(payloadOf(record)) : {};
+  return { cursor: cursor?.serial, notes: version === NOTES_VERSION ? { ...notes, progress } : notes };
+}
+
+/** Whether a run seems to be in use. A wrong no can send events twice, and never loses one. */
+export function isInUse({ claims, segments }: ListedRun): boolean {
   const changeOf = (path: string): number => statIfPresent(path)?.mtimeMs ?? realDate();
   const isWithin = (lease: number, path: string): boolean => Math.abs(realDate() - changeOf(path)) < lease;
   // A listing can miss a claim that is being renamed.

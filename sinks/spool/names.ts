@@ -1,6 +1,4 @@
 import { join } from "node:path";
-import { statIfPresent } from "../../src/archives/descriptors.js";
-import { namesIn } from "../../src/archives/naming.js";
 
 /** The format of a spool's files. Every name starts with it. */
 export const VERSION = "v1";
@@ -10,8 +8,8 @@ export const NOBODY = "free";
 
 const NAME = /^((v\d+)\.([a-z]+)\.([\da-f]{8})\.([\da-f]{32}))\.([\w-]+)\.(spool|claim|thinned)$/;
 
-/** A stream is what one sink wrote in one run. This is the start of its files' names. */
-export interface StreamName {
+/** A run is what one sink wrote from its subscribe to its end. This is the start of its files' names. */
+export interface RunName {
   readonly version: string;
   readonly kind: string;
   /** A hash of where it is bound. */
@@ -19,34 +17,35 @@ export interface StreamName {
   readonly token: string;
 }
 
-/** A stream as the folder shows it. */
-export interface Listed extends StreamName {
+/** A run as the folder shows it. */
+export interface ListedRun extends RunName {
   readonly claims: { readonly owner: string; readonly path: string }[];
   /** Oldest first. */
-  readonly segments: { readonly first: number; readonly path: string; readonly size: number }[];
+  readonly segments: { readonly first: number; readonly path: string }[];
   /** Copies that a kill left unfinished. */
   readonly scraps: string[];
 }
 
-export const pathOf = (folder: string, { version, kind, destination, token }: StreamName, ending: string): string =>
+export const pathOf = (folder: string, { version, kind, destination, token }: RunName, ending: string): string =>
   join(folder, [version, kind, destination, token, ending].join("."));
 
 export const segmentEnding = (first: number): string => `${first.toString(16).padStart(12, "0")}.spool`;
 
-/** The streams in a folder, oldest first, but for those that are `known`. Other files are none of ours. */
-export function listStreams(folder: string, isKnown: (token: string) => boolean): Listed[] {
-  const streams = new Map<string, Listed>();
-  for (const name of namesIn(folder).sort()) {
-    const [, stream, version = "", kind = "", destination = "", token = "", part = "", type] = NAME.exec(name) ?? [];
-    if (stream === undefined || isKnown(token)) continue;
-    if (!streams.has(stream))
-      streams.set(stream, { version, kind, destination, token, claims: [], segments: [], scraps: [] });
-    const { claims, segments, scraps } = streams.get(stream)!;
+/** A checksum starts from its run's token, so that no text in an event can pass for a record. */
+export const seedOf = ({ token }: RunName): number => parseInt(token.slice(-8), 16);
+
+/** The runs among the names in a folder, oldest first, whose tokens are wanted. Other files are none of ours. */
+export function runsAmong(folder: string, names: string[], isWanted: (token: string) => boolean): ListedRun[] {
+  const runs = new Map<string, ListedRun>();
+  for (const name of names.sort()) {
+    const [, run, version = "", kind = "", destination = "", token = "", part = "", type] = NAME.exec(name) ?? [];
+    if (run === undefined || !isWanted(token)) continue;
+    if (!runs.has(run)) runs.set(run, { version, kind, destination, token, claims: [], segments: [], scraps: [] });
+    const { claims, segments, scraps } = runs.get(run)!;
     const path = join(folder, name);
-    const stats = type === "spool" && /^[\da-f]{12}$/.test(part) ? statIfPresent(path) : undefined;
-    if (stats?.isFile()) segments.push({ first: parseInt(part, 16), path, size: stats.size });
+    if (type === "spool" && /^[\da-f]{12}$/.test(part)) segments.push({ first: parseInt(part, 16), path });
     else if (type === "claim") claims.push({ owner: part, path });
     else if (type === "thinned") scraps.push(path);
   }
-  return [...streams.values()].sort((a, b) => (a.token < b.token ? -1 : 1));
+  return [...runs.values()].sort((a, b) => (a.token < b.token ? -1 : 1));
 }

@@ -4,7 +4,6 @@
 //     1   8         12      1      8       1               1     bytes
 import type { ByteBuffer } from "../../src/formats/byte-buffer.js";
 import type { Chunk } from "../bytes/chunk.js";
-import { checksum, viewOf } from "./checksum.js";
 
 export const MARK = 0x1e;
 export const HEADER_SIZE = 31;
@@ -56,6 +55,18 @@ export function recordOf(serial: number, level: number, payload: string, seed: n
   return bytes;
 }
 
+/** Adds a record that stands for `count` events which were dropped and counted. */
+export function writeGap(out: ByteBuffer, serial: number, count: number, seed: number): void {
+  const start = out.length;
+  beginRecord(out, GAP);
+  out.ascii(`${count}\n`);
+  fillHeader(out.bytes, out.view, start, out.length, serial, seed);
+}
+
+export function highestLevelIn({ bytes, ends }: Chunk): number {
+  return ends.reduce((highest, _, index) => Math.max(highest, levelAt(bytes, ends[index - 1] ?? 0)), 0);
+}
+
 /** The level of a record that has been begun. */
 export const levelAt = (bytes: Uint8Array, start: number): number => readHex(bytes, start + LEVEL, 1);
 
@@ -97,3 +108,26 @@ function readHex(bytes: Uint8Array, at: number, width: number): number {
   for (let index = at; index < at + width; index++) value = value * 16 + VALUES[bytes[index] ?? 0]!;
   return value;
 }
+
+/** MurmurHash3 (x86, 32 bits) of a range. It reads four bytes at a time, and needs no table and no native call. */
+function checksum(view: DataView, from: number, to: number, seed: number): number {
+  let sum = seed | 0;
+  let at = from;
+  for (; at + 4 <= to; at += 4) {
+    sum ^= scramble(view.getInt32(at, true));
+    sum = (Math.imul((sum << 13) | (sum >>> 19), 5) + 0xe6546b64) | 0;
+  }
+  let tail = 0;
+  for (let last = to - 1; last >= at; last--) tail = (tail << 8) | view.getUint8(last);
+  sum ^= scramble(tail) ^ (to - from);
+  sum = Math.imul(sum ^ (sum >>> 16), 0x85ebca6b);
+  sum = Math.imul(sum ^ (sum >>> 13), 0xc2b2ae35);
+  return (sum ^ (sum >>> 16)) >>> 0;
+}
+
+function scramble(word: number): number {
+  const mixed = Math.imul(word, 0xcc9e2d51);
+  return Math.imul((mixed << 15) | (mixed >>> 17), 0x1b873593);
+}
+
+export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

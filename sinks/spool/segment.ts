@@ -1,24 +1,24 @@
 import fs from "node:fs";
 import { readRange } from "../../src/archives/descriptors.js";
+import { LEVELS } from "../../src/events/level.js";
 import { ifAllowed } from "../../src/runtime/if-allowed.js";
-import { viewOf } from "./checksum.js";
-import { HEADER_SIZE, MARK, recordAt, sizeAt, type SpoolRecord } from "./record.js";
+import { HEADER_SIZE, levelAt, MARK, recordAt, sizeAt, type SpoolRecord, viewOf } from "./record.js";
 
 const BLOCK = 128 * 1024;
 
-/** A run of a stream's records: a file, or bytes that the disk has not yet taken. */
+/** Some of a run's records: a file, or bytes that the disk has not yet taken. */
 export class Segment {
   /** Where reading goes on, and the serial that is expected there. */
   position: { readonly offset: number; readonly serial: number };
-  /** No event that waits in it is less severe than this. */
-  lowest = 0;
-  /** Whether it has been thinned, so that its serials no longer tell how many events it has. */
-  hasGaps = false;
+  /** For each level, the bytes of the events that could be dropped from it. Unknown until they are counted. */
+  levelBytes: number[] | undefined = undefined;
+  /** How many of its serials stand for events that this process has dropped from it. */
+  gapCount = 0;
   /** Set while it is being appended to. */
   descriptor: number | undefined = undefined;
 
   constructor(
-    readonly place: string | Buffer,
+    public place: string | Buffer,
     readonly first: number,
     public size: number,
     /** The serial after its last. That is not known of what another process wrote. */
@@ -29,6 +29,32 @@ export class Segment {
 
   get isSaved(): boolean {
     return typeof this.place === "string";
+  }
+
+  get isRead(): boolean {
+    return this.position.offset >= this.size;
+  }
+
+  /** Adds some records to `levelBytes`. It trusts their headers, since checking them would take ten times as long. */
+  countLevels(bytes: Uint8Array): void {
+    const levelBytes = (this.levelBytes ??= LEVELS.map(() => 0));
+    for (let at = 0; at >= 0 && at < bytes.length;) {
+      const [level, size] = [levelAt(bytes, at), sizeAt(bytes, at)];
+      if (size > 0 && level < levelBytes.length) levelBytes[level]! += size;
+      at = size > 0 ? at + size : bytes.indexOf(MARK, at + 1);
+    }
+  }
+
+  /** The last sound record that passes a test. It reads only the end of the file, if there is one there. */
+  findLast(seed: number, test: (record: SpoolRecord) => boolean): SpoolRecord | undefined {
+    let last: SpoolRecord | undefined;
+    for (const start of new Set([Math.max(0, this.size - BLOCK), 0])) {
+      this.scan(start, seed, (record) => {
+        if (test(record)) last = record;
+      });
+      if (last) break;
+    }
+    return last;
   }
 
   /** Nothing more will be appended. */

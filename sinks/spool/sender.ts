@@ -1,44 +1,70 @@
 import type { Frame } from "../../src/lifecycle/frame.js";
 import { detached } from "../../src/runtime/detached.js";
-import { afterRealDelay, onNextTurn, realNow } from "../../src/runtime/real-timers.js";
-import type { Courier } from "../shipping/courier.js";
-import { Delivery } from "../shipping/delivery.js";
-import type { Parcel } from "../shipping/transport.js";
+import { ifAllowed } from "../../src/runtime/if-allowed.js";
+import { afterRealDelay, realNow } from "../../src/runtime/real-timers.js";
+import { Delivery, type Probe, type Store } from "../shipping/delivery.js";
+import type { SendPolicy } from "../shipping/send-policy.js";
+import type { EncodedEvent } from "../shipping/transport.js";
 import type { Codec } from "./codec.js";
+import type { SpoolRecord } from "./record.js";
+import type { RefusedLog } from "./refused-log.js";
 import type { Spool } from "./spool.js";
-import type { Stream } from "./stream.js";
+import type { SpoolRun } from "./spool-run.js";
 
 /** A backlog that goes out with no waiting lets the event loop turn after this many milliseconds. */
 const STINT = 10;
 
-export interface Listener {
+/**
+ * After this many milliseconds of one request after another, the sender pauses for a moment. A program that has nothing
+ * else to do then notices its end, which a transport with sockets of its own would otherwise put off until the spool is empty.
+ */
+const LONGEST_CHAIN = 200;
+const PAUSE = 2;
+
+/** How many of the newest events take turns as the probe, in case the newest is a bad one too. */
+const PROBES = 4;
+
+export interface SenderParts {
+  readonly frame: Frame;
+  readonly spool: Spool;
+  readonly codec: Codec;
+  readonly policy: SendPolicy;
+  readonly refusedLog: RefusedLog;
+  /** Whether older events are still to be taken over, so that none may be sent yet. */
+  isWaitingForOlder(): boolean;
   /** Some events have arrived, or been counted. */
-  progressed(): void;
-  delayed(): void;
+  onProgress(): void;
+  /** Nothing has got through, and there will be another try. */
+  onDelay(): void;
 }
 
 /** Sends what a spool holds, in order and a batch at a time. */
 export class Sender {
   private delivery: Delivery | undefined;
+  private batch: readonly SpoolRecord[] = [];
   /** Whether a batch that is not full goes too. */
   private isDue = false;
   private isLooping = false;
   private isStopped = false;
   private cancelTimer: (() => void) | undefined;
+  private lastPause = realNow();
+  private probeCount = 0;
 
-  constructor(
-    private readonly frame: Frame,
-    private readonly spool: Spool,
-    private readonly codec: Codec,
-    private readonly courier: Courier,
-    private readonly listener: Listener,
-  ) {}
+  constructor(private readonly parts: SenderParts) {}
+
+  get bytesUnderWay(): number {
+    return this.delivery ? this.batch.reduce((sum, { start, end }) => sum + end - start, 0) : 0;
+  }
 
   /** Sends the batches that are full, and the rest in good time. With `now`, it sends that at once too. */
   wake(now: boolean): void {
     this.isStopped = false;
     this.isDue ||= now;
     if (!this.delivery && !this.isLooping) this.loop();
+  }
+
+  giveUpOnAnswer(): void {
+    this.delivery?.giveUpOnAnswer();
   }
 
   /** What is under way stays in the spool. */
@@ -48,77 +74,149 @@ export class Sender {
     this.delivery = undefined;
     this.cancelTimer?.();
     this.cancelTimer = undefined;
-    for (const stream of this.spool.streams) stream.rewind();
+    for (const run of this.parts.spool.runs) run.rewind();
   }
 
   private loop(): void {
+    const until = realNow() + STINT;
+    let hasTimeLeft = true;
     this.isLooping = true;
-    let isYielding = false;
     try {
-      for (const until = realNow() + STINT; !isYielding && !this.delivery && !this.isStopped && this.sendNext();)
-        isYielding = !this.delivery && realNow() > until;
+      while (hasTimeLeft && !this.delivery && !this.isStopped && this.sendNext()) hasTimeLeft = realNow() < until;
     } finally {
-      this.isLooping = isYielding;
+      this.isLooping = false;
     }
-    if (isYielding) onNextTurn(() => this.frame.run(() => this.loop()));
+    if (!hasTimeLeft && !this.delivery) this.pause(0);
+  }
+
+  private pause(time: number): void {
+    this.isLooping = true;
+    this.lastPause = realNow();
+    afterRealDelay(time, () => this.parts.frame.run(() => this.loop()));
   }
 
   /** Returns false if there is nothing to do for now. */
   private sendNext(): boolean {
-    const { spool, courier } = this;
-    const stream = spool.streams.find(({ isDone }) => !isDone);
-    if (!stream) return (this.isDue = false);
-    if (!this.isDue && !this.isFull(stream)) {
-      this.cancelTimer ??= afterRealDelay(courier.batch.time, this.onTime);
+    const { frame, spool, policy, onProgress } = this.parts;
+    if (this.parts.isWaitingForOlder()) return false;
+    const run = spool.runs.find(({ isDone }) => !isDone);
+    if (!run) {
+      this.isDue = false;
       return false;
     }
-    if (!spool.checkClaim(stream)) return (this.listener.progressed(), true);
-    const { unread } = stream;
-    const parcels = this.takeBatch(stream);
+    if (!this.isDue && !this.isFull(run)) {
+      this.cancelTimer ??= afterRealDelay(policy.batch.time, this.onTime);
+      return false;
+    }
+    if (!spool.checkClaim(run)) {
+      onProgress();
+      return true;
+    }
+    const { unread } = run;
+    const { events, records } = this.takeBatch(run);
     // The file cannot be read for now, and is tried again when the spool is next tended.
-    if (parcels.length === 0 && stream.unread === unread) return false;
-    if (spool.streams.every((each) => each.unread === 0)) this.startNewBatch();
+    if (events.length === 0 && run.unread === unread) return false;
+    if (spool.runs.every((each) => each.unread === 0)) this.startNewBatch();
 
-    const report = (task: () => void): void => this.frame.run(task);
-    const { progressed, delayed } = this.listener;
-    const delivery = (this.delivery = new Delivery(courier, parcels, stream, { settled: progressed, delayed, report }));
+    const delivery = new Delivery(policy, events, this.storeOf(run, records), run.trouble);
+    this.delivery = delivery;
+    this.batch = records;
     const finish = (): void => {
       if (this.delivery !== delivery) return;
       this.delivery = undefined;
-      stream.confirm();
-      this.listener.progressed();
+      this.batch = [];
+      spool.confirm(run);
+      onProgress();
     };
-    const wait = detached(() => delivery.start()?.then(() => report(() => (finish(), this.resume()))));
+    const finishAndGoOn = (): void => {
+      finish();
+      if (this.isStopped || this.delivery || this.isLooping) return;
+      if (realNow() - this.lastPause > LONGEST_CHAIN && spool.runs.some(({ isDone }) => !isDone)) this.pause(PAUSE);
+      else this.loop();
+    };
+    const wait = detached(() => delivery.start()?.then(() => frame.run(finishAndGoOn)));
     if (!wait) finish();
     return true;
   }
 
-  private resume(): void {
-    if (!this.isStopped) this.wake(false);
+  private storeOf(run: SpoolRun, records: readonly SpoolRecord[]): Store {
+    const { frame, codec, refusedLog, onProgress, onDelay } = this.parts;
+    return {
+      source: run,
+      settle(events, isRefused) {
+        run.waiting = Math.max(0, run.waiting - events.length);
+        const isAll = events.length === records.length;
+        const serials = isAll && !isRefused ? [] : events.map(({ serial }) => serial);
+        if (isRefused) {
+          const refused = new Set(serials);
+          refusedLog.add(records.filter(({ serial }) => refused.has(serial)).map(codec.textOf));
+        }
+        if (serials.length > 0) run.settleAhead(serials);
+        onProgress();
+      },
+      report: (task) => frame.run(task),
+      probe: () => this.probe(),
+      onDelay,
+      saveTrouble(trouble) {
+        run.trouble = trouble;
+        run.saveNotes();
+      },
+    };
   }
 
-  private isFull(stream: Stream): boolean {
-    const { own, room } = this.spool;
-    const { size, bytes } = this.courier.batch;
-    return stream !== own || own.end - own.taken >= size || own.unread >= Math.min(bytes, room / 4);
+  /** One of the newest events in the spool, of whichever run. */
+  private probe(): Probe | undefined {
+    const { spool, codec, onProgress } = this.parts;
+    const newest: [SpoolRun, SpoolRecord][] = [];
+    const wanted = (this.probeCount++ % PROBES) + 1;
+    for (const run of spool.runs.toReversed()) {
+      const isNew = (record: SpoolRecord): boolean =>
+        run.isWaiting(record) && !newest.some(([each, { serial }]) => each === run && serial === record.serial);
+      for (const segment of run.segments.toReversed()) {
+        while (newest.length < wanted && !segment.isRead) {
+          const record = ifAllowed(() => segment.findLast(run.seed, isNew));
+          if (!record) break;
+          newest.push([run, record]);
+        }
+      }
+    }
+    const [run, record] = newest.at(-1) ?? [];
+    const event = record && ifAllowed(() => codec.decode(record));
+    if (!run || !event) return undefined;
+    const onArrived = (): void => {
+      this.probeCount = 0;
+      run.waiting = Math.max(0, run.waiting - 1);
+      run.settleAhead([event.serial]);
+      onProgress();
+    };
+    return { event, source: run, onArrived };
   }
 
-  private takeBatch(stream: Stream): Parcel[] {
-    const { courier } = this;
-    const parcels: Parcel[] = [];
-    let room = courier.batch.bytes;
-    stream.take((record) => {
-      if (parcels.length >= courier.batch.size) return false;
+  private isFull(run: SpoolRun): boolean {
+    const { own, room } = this.parts.spool;
+    const { size, bytes } = this.parts.policy.batch;
+    return run !== own || own.end - own.taken >= size || own.unread >= Math.min(bytes, room / 4);
+  }
+
+  private takeBatch(run: SpoolRun): { events: EncodedEvent[]; records: SpoolRecord[] } {
+    const { policy, codec } = this.parts;
+    const events: EncodedEvent[] = [];
+    const records: SpoolRecord[] = [];
+    let room = policy.batch.bytes;
+    run.take((record) => {
+      if (events.length >= policy.batch.size) return false;
       try {
-        const parcel = this.codec.parcelOf(record);
-        if ((room -= courier.weigh(parcel)) < 0 && parcels.length > 0) return false;
-        parcels.push(parcel);
+        const event = codec.decode(record);
+        room -= policy.weigh(event);
+        if (room < 0 && events.length > 0) return false;
+        events.push(event);
+        records.push(record);
       } catch (error) {
-        courier.faults.failed(error, 1);
+        run.lose(1, error as Error);
       }
       return true;
     });
-    return parcels;
+    return { events, records };
   }
 
   /** All has been taken, so the next event has the whole of a batch's time. */
@@ -130,6 +228,6 @@ export class Sender {
 
   private readonly onTime = (): void => {
     this.cancelTimer = undefined;
-    this.frame.run(() => this.wake(true));
+    this.parts.frame.run(() => this.wake(true));
   };
 }

@@ -3,7 +3,7 @@ import { aSizeWithin } from "../../src/options/quantities.js";
 import { optionsOf, readOptions, readValue } from "../../src/options/read-options.js";
 import { anObject, type Rule } from "../../src/options/rule.js";
 import { aPath, settlePath } from "../file/file-options.js";
-import type { ShippingSettings } from "../shipping/shipping-settings.js";
+import type { ShippingSettings } from "../shipping/send-policy.js";
 import type { Transport } from "../shipping/transport.js";
 import type { Outlet } from "../sink.js";
 import { SpoolOutlet } from "./spool-outlet.js";

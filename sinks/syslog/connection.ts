@@ -17,15 +17,15 @@ export class Connection {
   readonly ended: Promise<unknown>;
   private readonly socket: Socket;
   private hasHeardGoodbye = false;
+  private readonly isSecure: boolean;
 
-  constructor(private readonly settings: SyslogSettings) {
-    const { host, port, protocol, tls } = settings;
+  constructor({ host, port, protocol, tls }: SyslogSettings, onData: (bytes: Buffer) => void = () => {}) {
+    this.isSecure = protocol === "tls" || tls !== undefined;
     const net = builtin("net")!;
     const target = { host, port, allowHalfOpen: true };
     const servername = net.isIP(host) ? undefined : host;
-    const socket =
-      protocol === "tls" ? builtin("tls")!.connect({ servername, ...tls, ...target }) : net.connect(target);
-    this.socket = socket.setNoDelay().setKeepAlive(true, 30_000).resume().unref();
+    const socket = this.isSecure ? builtin("tls")!.connect({ servername, ...tls, ...target }) : net.connect(target);
+    this.socket = socket.setNoDelay().setKeepAlive(true, 30_000).on("data", onData).unref();
     this.ended = new Promise((resolve) => socket.on("error", resolve).on("close", () => resolve(undefined)));
     socket.on("end", () => {
       this.hasHeardGoodbye = true;
@@ -44,7 +44,7 @@ export class Connection {
     const { socket } = this;
     return attempt(signal, (done) => {
       void this.ended.then((error) => done(error ?? new Error("the connection closed")));
-      if (this.settings.protocol !== "tls") return void socket.on("connect", () => done());
+      if (!this.isSecure) return void socket.on("connect", () => done());
       // A server that rejects our certificate, or sends tickets that must be read before we close, does so after this.
       socket.ref().on("secureConnect", () => {
         const cancel = afterRealDelay(HANDSHAKE_GRACE, done, { keepAlive: true });

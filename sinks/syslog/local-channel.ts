@@ -1,8 +1,8 @@
 import { exit } from "../../src/lifecycle/exit.js";
 import { builtin } from "../../src/runtime/builtin.js";
 import { errorCode } from "../../src/runtime/error-code.js";
-import { TransientError } from "../shipping/setbacks.js";
-import type { Parcel, Receipt } from "../shipping/transport.js";
+import { SendError } from "../shipping/errors.js";
+import type { EncodedEvent, Receipt } from "../shipping/transport.js";
 import type { Channel } from "./channel.js";
 import type { SyslogSettings } from "./syslog-options.js";
 import { tagOf } from "./syslog-record.js";
@@ -28,12 +28,12 @@ export function localChannel({ path, appName, processId, maxSize }: SyslogSettin
 
   return {
     batch: { size: 4096, time: 250, bytes: 2 ** 20 },
-    send(parcels, attempt) {
-      const input = parcels.map(({ text }) => `${text}\n`).join("");
+    send(events, attempt) {
+      const input = events.map(({ text }) => `${text}\n`).join("");
       if (exit.begun) {
         const options = { input, encoding: "utf8", timeout: EXIT_TIMEOUT, maxBuffer: Infinity } as const;
         const { error, status, stderr } = spawnSync("logger", args, options);
-        return receiptOf(parcels, error, status, stderr ?? "");
+        return receiptOf(events, error, status, stderr ?? "");
       }
       const child = spawn("logger", args, { stdio: ["pipe", "ignore", "pipe"], signal: attempt.signal() });
       let output = "";
@@ -43,25 +43,25 @@ export function localChannel({ path, appName, processId, maxSize }: SyslogSettin
       const ended = new Promise<number | null>((resolve) =>
         child.on("error", (error) => (failure = error)).on("close", resolve),
       );
-      return ended.then((status) => receiptOf(parcels, failure, status, output));
+      return ended.then((status) => receiptOf(events, failure, status, output));
     },
   };
 }
 
 /** `logger` ends if it cannot connect. For a record that it cannot send although connected, it complains and goes on. */
-function receiptOf(parcels: readonly Parcel[], error: unknown, status: number | null, output: string): Receipt {
+function receiptOf(events: readonly EncodedEvent[], error: unknown, status: number | null, output: string): Receipt {
   if (errorCode(error) === "ENOENT")
-    throw new TransientError("the local system log needs the program logger, from util-linux", { retries: 0 });
+    throw new SendError("misconfigured", "the local system log needs the program logger, from util-linux");
   const lines = output.split("\n").filter((line) => line !== "");
   const complaints = lines.filter((line) => !line.startsWith("<"));
-  const handled = status === 0 ? parcels.length : lines.length - complaints.length;
+  const handled = status === 0 ? events.length : lines.length - complaints.length;
   const ending = status ? complaints.pop() : undefined;
   const count = Math.min(complaints.length, handled);
-  const refused = count > 0 ? [{ error: new Error(complaints[0]), count }] : [];
-  if (handled >= parcels.length) return { refused };
+  const losses = count > 0 ? [{ error: new Error(complaints[0]), count }] : [];
+  if (handled >= events.length) return { losses };
   const isStalled = errorCode(error) === "ABORT_ERR" || errorCode(error) === "ETIMEDOUT";
   const reason = isStalled
     ? "the system log took too long"
     : (ending ?? `logger ended with ${errorCode(error) ?? status}`);
-  return { refused, again: { error: new TransientError(reason), parcels: parcels.slice(handled) } };
+  return { losses, failures: [{ error: new SendError("unavailable", reason), events: events.slice(handled) }] };
 }

@@ -7,19 +7,19 @@ import { optionsOf, type Read, readOptions, readValue, show } from "../../src/op
 import { aBoolean, accepting, aName, anInteger, anObject, either, keyOf, oneOf } from "../../src/options/rule.js";
 import { hostName } from "../../src/runtime/host.js";
 import { aZone, LOCAL, type Zone } from "../../src/time/zone.js";
-import { SHIPPING_RULES, type ShippingOptions } from "../shipping/shipping-options.js";
+import { SHIPPING_RULES, type ShippingOptions } from "../shipping/shipping-outlet.js";
 import { FACILITIES, type Facility, SEVERITIES } from "./priorities.js";
 
 export interface SyslogOptions extends ShippingOptions {
   /** A name or an IPv4 or IPv6 address. `"localhost"` by default. */
   readonly host?: string;
-  /** 514 by default, and 6514 for TLS. */
+  /** 514 by default, 6514 for TLS, and 2514 for RELP. */
   readonly port?: number;
-  /** `"udp"` by default. */
-  readonly protocol?: "udp" | "tcp" | "tls";
+  /** `"udp"` by default. Only `"relp"` has acknowledgements, and so loses nothing unseen. */
+  readonly protocol?: "udp" | "tcp" | "tls" | "relp";
   /** The socket of the local system log, such as `"/dev/log"`, in place of a host. It needs util-linux's `logger`. */
   readonly path?: string;
-  /** For `tls.connect`, such as `{ ca }`. Certificates are verified unless this says otherwise. */
+  /** For `tls.connect`, such as `{ ca }`. Certificates are verified unless this says otherwise. With RELP, it switches TLS on. */
   readonly tls?: ConnectionOptions;
   /** How TCP tells records apart: by a byte count (the default) or, for older receivers, a line feed. */
   readonly framing?: "count" | "newline";
@@ -60,13 +60,14 @@ export type SyslogSettings = Required<
   };
 
 const OWNER = "toSyslog";
+const PORTS = { udp: 514, tcp: 514, tls: 6514, relp: 2514 };
 const LARGEST_DATAGRAM = 65_507;
 
 export const SYSLOG_RULES = {
   ...SHIPPING_RULES,
   host: aName,
   port: anInteger(1, 65_535),
-  protocol: oneOf(["udp", "tcp", "tls"]),
+  protocol: oneOf(["udp", "tcp", "tls", "relp"]),
   path: aName,
   tls: anObject<ConnectionOptions>(),
   framing: oneOf(["count", "newline"]),
@@ -100,7 +101,8 @@ export function readSyslogOptions(options: SyslogOptions): SyslogSettings {
   if (path !== undefined)
     for (const option of ["host", "port", "protocol", "rfc", "hostname", "structuredDataId"] as const)
       refuse(option, "with path");
-  if (protocol !== "tls") refuse("tls", 'unless protocol is "tls"');
+  if (protocol !== "tls" && protocol !== "relp") refuse("tls", 'unless protocol is "tls" or "relp"');
+  if (protocol === "relp") refuse("framing", "with RELP, which has its own");
   if (rfc === 3164) refuse("structuredDataId", "with RFC 3164");
   const overUdp = protocol === "udp" && path === undefined;
   const { maxSize = rfc === 3164 ? 1024 : overUdp ? 2048 : 8000 } = given;
@@ -108,7 +110,7 @@ export function readSyslogOptions(options: SyslogOptions): SyslogSettings {
 
   const script = process.argv[1] ?? "node";
   return {
-    port: protocol === "tls" ? 6514 : 514,
+    port: PORTS[protocol],
     framing: "count",
     facility: "user",
     appName: basename(script, extname(script)),

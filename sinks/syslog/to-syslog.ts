@@ -5,13 +5,16 @@ import { shippingOutlet } from "../shipping/shipping-outlet.js";
 import { sink } from "../sink.js";
 import { type Channel, FRAMING_SIZE } from "./channel.js";
 import { localChannel } from "./local-channel.js";
+import { relpChannel } from "./relp-channel.js";
 import { streamChannel } from "./stream-channel.js";
 import { readSyslogOptions, type SyslogOptions } from "./syslog-options.js";
 import { syslogRecord } from "./syslog-record.js";
 import { udpChannel } from "./udp-channel.js";
 
+const CHANNELS = { udp: udpChannel, tcp: streamChannel, tls: streamChannel, relp: relpChannel };
+
 /**
- * Sends each event as a syslog record: over UDP, TCP or TLS, or to the local system log.
+ * Sends each event as a syslog record: over UDP, TCP, TLS or RELP, or to the local system log.
  *
  * @example log$.pipe(toSyslog({ host: "logs.example.com", protocol: "tls", facility: "local3", appName: "shop" }))
  */
@@ -22,8 +25,7 @@ export function toSyslog<T extends Acceptable = LogEvent>(options: SyslogOptions
   const format = syslogRecord(settings);
   // A record for the local socket has no header, and one with a line feed would break that framing.
   const kind = path !== undefined ? "local" : settings.framing === "newline" ? "syslogline" : "syslog";
-  const open = (): Channel =>
-    path !== undefined ? localChannel(settings) : (protocol === "udp" ? udpChannel : streamChannel)(name, settings);
+  const open = (): Channel => (path !== undefined ? localChannel(settings) : CHANNELS[protocol](name, settings));
   return sink(
     name,
     (frame) =>

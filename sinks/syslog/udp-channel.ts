@@ -3,7 +3,7 @@ import { FaultReporter } from "../../src/diagnostics/fault-reporter.js";
 import { builtin } from "../../src/runtime/builtin.js";
 import { errorCode } from "../../src/runtime/error-code.js";
 import { realNow } from "../../src/runtime/real-timers.js";
-import type { Attempt, Parcel } from "../shipping/transport.js";
+import type { Attempt, EncodedEvent } from "../shipping/transport.js";
 import { attempt, type Channel } from "./channel.js";
 import type { SyslogSettings } from "./syslog-options.js";
 
@@ -42,10 +42,10 @@ export function udpChannel(name: string, { host, port }: SyslogSettings): Channe
     return opened;
   }
 
-  function send(parcels: readonly Parcel[], trying: Attempt): Promise<void> | void {
-    if (address === undefined) return attempt(trying.signal(), lookUp).then(() => send(parcels, trying));
+  function send(events: readonly EncodedEvent[], trying: Attempt): Promise<void> | void {
+    if (address === undefined) return attempt(trying.signal(), lookUp).then(() => send(events, trying));
     if (!literal && realNow() - lookedUp > ADDRESS_LIFE) lookUp(() => {});
-    let waiting = parcels.length;
+    let waiting = events.length;
     let onAllSent: (() => void) | undefined;
     const onSent = (error: Error | null): void => {
       // A refusal is the news of an earlier datagram, and it keeps this one from going out.
@@ -59,7 +59,7 @@ export function udpChannel(name: string, { host, port }: SyslogSettings): Channe
       close();
       return attempt(trying.signal(), (done) => done(error));
     }
-    for (const { text } of parcels) socket.send(text, onSent);
+    for (const { text } of events) socket.send(text, onSent);
     if (socket.getSendQueueCount() > 0) return new Promise((resolve) => (onAllSent = resolve));
   }
 

@@ -11,6 +11,10 @@ export function cutMarker(count: number, unit: "entries" | "characters"): string
   return `[cut: ${count} more ${unit}]`;
 }
 
+/** Whether a text stands for entries that were left out. */
+export const isCutMarker = (text: string): boolean =>
+  text.startsWith("[cut: ") && /^\[cut: \d+ more entries\]$/.test(text);
+
 export function thrownMarker(thrown: unknown): string {
   return `[Threw: ${messageOf(thrown).slice(0, 200)}]`;
 }

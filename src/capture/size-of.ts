@@ -1,3 +1,4 @@
+import { ownCopy } from "../events/own-copy.js";
 import { MAX_DEPTH } from "./capture-settings.js";
 import { isPlain } from "./kinds.js";
 
@@ -10,6 +11,9 @@ const MAX_PARTS = 2 ** 21;
 
 /** A small value is walked without noting where the walk has been. */
 const UNNOTED_OBJECTS = 32;
+
+/** V8 hashes a longer text by its length alone, so copying many of those would take quadratic time. */
+const LONGEST_COPIED = 16_383;
 
 const WIDE = /[^\0-\xff]/;
 
@@ -31,10 +35,20 @@ export function sizeOf(item: unknown): number {
   return walk.size + walk.parts * SLOT_SIZE + walk.objects * OBJECT_SIZE;
 }
 
+/** The same for a text that is no slice of a longer one. */
+export function sizeOfText(text: string): number {
+  return SLOT_SIZE + text.length * (text.length > 64 && WIDE.test(text) ? 2 : 1);
+}
+
 function visit(value: unknown, walk: Walk, depth: number): void {
   walk.parts++;
-  if (typeof value === "string") walk.size += value.length * (value.length > 64 && WIDE.test(value) ? 2 : 1);
-  else if (typeof value === "object" && value !== null) visitObject(value as Record<string, unknown>, walk, depth + 1);
+  if (typeof value === "string") {
+    // A slice keeps its whole source alive. Once a copy has been made, the engine points the slice to that instead.
+    if (value.length <= LONGEST_COPIED) ownCopy(value);
+    walk.size += sizeOfText(value) - SLOT_SIZE;
+  } else if (typeof value === "object" && value !== null) {
+    visitObject(value as Record<string, unknown>, walk, depth + 1);
+  }
 }
 
 function visitObject(value: Record<string, unknown>, walk: Walk, depth: number): void {

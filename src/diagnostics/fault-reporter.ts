@@ -7,6 +7,8 @@ const MAX_FAULTS = 10;
 
 /** Reports a lasting fault, such as a full disk, once rather than for each attempt. Every lost event is counted. */
 export class FaultReporter {
+  /** When the first failure since the last success came, in milliseconds since the epoch. */
+  failingSince: number | undefined = undefined;
   /** The faults since the last success. */
   private readonly known = new Set<string>();
 
@@ -14,6 +16,7 @@ export class FaultReporter {
 
   failed(error: unknown, lost = 0): void {
     const { size } = this.known;
+    this.failingSince ??= Date.now();
     if (size < MAX_FAULTS && this.known.add(identityOf(error)).size > size) reportFailure(this.source, error);
     this.lost(lost);
   }
@@ -32,7 +35,9 @@ export class FaultReporter {
   }
 
   succeeded(): void {
-    if (this.known.size > 0) this.known.clear();
+    if (this.failingSince === undefined) return;
+    this.failingSince = undefined;
+    this.known.clear();
   }
 }
 

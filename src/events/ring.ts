@@ -16,6 +16,10 @@ export class Ring<T> {
     return this.slots[this.head];
   }
 
+  last(): T | undefined {
+    return this.size === 0 ? undefined : this.slots[(this.head + this.size - 1) % this.slots.length];
+  }
+
   shift(): T | undefined {
     if (this.size === 0) return undefined;
     const item = this.slots[this.head];

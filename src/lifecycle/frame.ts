@@ -5,7 +5,7 @@ import type { Feeders } from "../runtime/rxjs-internals.js";
 import { afterDispatch, dispatcher, runExclusive, type Stamp } from "./dispatcher.js";
 import { exit } from "./exit.js";
 import { currentPipeline, type Origin, Pipeline } from "./pipeline.js";
-import { flushAll, type Member, noteProgress, register, unregister } from "./registry.js";
+import { type BufferStatus, flushAll, type Member, noteProgress, register, unregister } from "./registry.js";
 
 /** Anything in which a part keeps events: an array, a queue, a buffer of bytes, a spool. */
 export interface EventBuffer {
@@ -17,6 +17,10 @@ export interface EventBuffer {
   windDown?(): void;
   /** Whether a source that can pause should do so. After answering true, it calls `noteProgress` when that may have changed. */
   isFilling?(): boolean;
+  /** How much waits in it, if it is a queue or a spool. */
+  status?(): BufferStatus | undefined;
+  /** Called when a `close` has run out of time. A buffer whose events are safe on disk stops waiting for them. */
+  leaveSavedEvents?(): void;
   /** Forgets its events, because there is no more time or no subscriber, and returns how many they were. */
   discard?(): number | void;
 }
@@ -36,6 +40,9 @@ export class Frame implements Member {
   /** A part that only waits for a user's promise clears this. If that promise can settle, its own work keeps the process alive. */
   keepsProcessAlive = true;
   writes = false;
+  /** Whether it is a sink, and so has a status. */
+  isSink = false;
+  progressedAt = -Infinity;
   since = Infinity;
   endedIn = Infinity;
   stages: Feeders = new Map();
@@ -153,6 +160,14 @@ export class Frame implements Member {
 
   windDown(): void {
     this.forEachBuffer((buffer) => buffer.windDown?.());
+  }
+
+  leaveSavedEvents(): void {
+    this.forEachBuffer((buffer) => buffer.leaveSavedEvents?.());
+  }
+
+  statuses(): BufferStatus[] {
+    return this.isSink ? [...this.buffers].flatMap((buffer) => buffer.status?.() ?? []) : [];
   }
 
   abandon({ flush = true } = {}): void {

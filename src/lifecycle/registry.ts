@@ -7,6 +7,13 @@ import { shared } from "../runtime/shared.js";
 import { atExit, exit } from "./exit.js";
 import type { Origin, Pipeline } from "./pipeline.js";
 
+/** What waits in one queue or spool. */
+export interface BufferStatus {
+  readonly waiting: number;
+  readonly bytes: number;
+  readonly failingSince: number | undefined;
+}
+
 /** A subscribed sink, or an operator that may have buffered events, as a flush and the exit see it. */
 export interface Member {
   readonly name: string;
@@ -22,6 +29,12 @@ export interface Member {
   readonly since: number;
   /** The era in which its source ended, or Infinity. */
   readonly endedIn: number;
+  /** When it last delivered events that have no other place to wait than memory. */
+  readonly progressedAt?: number;
+  /** For a sink, the state of each of its queues. */
+  statuses?(): BufferStatus[];
+  /** Stops waiting for the events that are safe on disk. */
+  leaveSavedEvents?(): void;
   /** Whether it still has work from this era or an earlier one. */
   owes(era: number): boolean;
   /** Flushes its buffers. */
@@ -41,6 +54,9 @@ const ANY_ERA = Number.MAX_SAFE_INTEGER;
 
 /** How long the natural end of a program waits, in all, for events that are on their way. */
 export const END_DEADLINE = 5000;
+
+/** What is left for the lines of `beforeExit` listeners, after a drain that took all the time. */
+const LEAST_PATIENCE = 100;
 
 /** Members that feed each other in a ring never run empty, and a `retry` may never stop. So draining ends after this many rounds. */
 const MAX_ROUNDS = 100;
@@ -153,7 +169,10 @@ function listenForProgramEnd(): () => void {
   };
 }
 
-/** The program has run out of work. This gives the events that are still on their way a bounded time to arrive. */
+/**
+ * The program has run out of work. This gives the events that are still on their way a bounded time to arrive. Events
+ * that would be lost get that time anew with each batch that their receiver takes.
+ */
 async function drainAtNaturalEnd(): Promise<void> {
   if (registry.patience <= 0) return;
   const started = realNow();
@@ -164,7 +183,13 @@ async function drainAtNaturalEnd(): Promise<void> {
   flushAll();
   if (isDrained()) return;
   for (const member of membersIn()) member.windDown();
-  const inTime = await waitUntil(isDrained, registry.patience);
-  registry.patience = inTime ? registry.patience - (realNow() - started) : 0;
+  const timeLeft = (): number => {
+    const busy = membersIn((member) => member.owes(ANY_ERA));
+    const deadlines = busy.map(({ progressedAt = -Infinity }) => progressedAt + END_DEADLINE);
+    return Math.max(started + registry.patience, ...deadlines) - realNow();
+  };
+  let inTime = false;
+  while (!inTime && timeLeft() > 0) inTime = await waitUntil(isDrained, timeLeft());
+  registry.patience = inTime ? Math.max(registry.patience - (realNow() - started), LEAST_PATIENCE) : 0;
   if (!inTime) abandonAll();
 }

@@ -20,6 +20,9 @@ type Stuck = Pick<Member, "name">;
 
 const LAST_OPERATOR: Stuck = { name: "an RxJS operator such as concatMap" };
 
+/** What a spool gets to close its transport, once the time for delivery is up. */
+const TIME_TO_CLOSE = 20;
+
 const closings = new WeakMap<LoggerNode, Closing>();
 
 /** Completes the streams of a node and of those under it. Resolves with what is still stuck when the time is up. */
@@ -70,7 +73,11 @@ export async function closeNode(node: LoggerNode, timeout: number): Promise<Stuc
   // A sink that has drained passes the completion on, which may give RxJS's operators more to do.
   for (;;) {
     if (stillDraining().length > 0) await waitUntil(() => stillDraining().length === 0, timeLeft());
-    const stuck = await flushAndWait(timeLeft(), scope);
+    let stuck = await flushAndWait(timeLeft(), scope);
+    if (stuck.length > 0) {
+      for (const member of membersIn(scope)) member.leaveSavedEvents?.();
+      stuck = await flushAndWait(TIME_TO_CLOSE, scope);
+    }
     if (stuck.length > 0) return stuck;
     if (stillDraining().length === 0 || timeLeft() === 0) return stillDraining();
   }

@@ -56,6 +56,23 @@ export class Backlog<E extends Entry> {
     return this.oldestRing().first();
   }
 
+  last(): E | undefined {
+    const lasts = this.rings.flatMap((ring) => ring.last() ?? []);
+    return lasts.sort((a, b) => b.order - a.order)[0];
+  }
+
+  /** Takes out the entry of an item, if it still waits. It takes time linear in the backlog. */
+  remove(item: unknown): E | undefined {
+    let found: E | undefined;
+    for (const ring of this.rings) {
+      for (const entry of ring.drain()) {
+        if (entry.item === item) found = this.updateTotals(entry, -1);
+        else ring.push(entry);
+      }
+    }
+    return found;
+  }
+
   /** Takes the oldest entry. There must be one. */
   shift(): E {
     return this.updateTotals(this.oldestRing().shift()!, -1);

@@ -4,7 +4,7 @@ import { FaultReporter } from "../diagnostics/fault-reporter.js";
 import { countOf } from "../events/measure.js";
 import { atExit } from "../lifecycle/exit.js";
 import type { EventBuffer, Frame, Work } from "../lifecycle/frame.js";
-import { noteProgress } from "../lifecycle/registry.js";
+import { type BufferStatus, noteProgress } from "../lifecycle/registry.js";
 import { detached } from "../runtime/detached.js";
 import { afterRealDelay, onNextTurn } from "../runtime/real-timers.js";
 import { Backlog, type Entry, ENTRY_SIZE } from "./backlog.js";
@@ -20,6 +20,8 @@ export interface QueueSettings<T> extends Bounds {
   readonly consumerQueues?: boolean;
   /** False if flushes and the end of the stream are not to wait for the queued items. */
   readonly awaited?: boolean;
+  /** For a consumer that tries again by itself, so that a job does not fail while nothing gets through. */
+  readonly failingSince?: () => number | undefined;
   readonly countOf?: (item: T) => number;
   readonly sizeOf?: (item: T) => number;
 }
@@ -97,6 +99,22 @@ export class Queue<T> implements EventBuffer {
     }
     if (dropped) this.faults.lost(endWorkOf(dropped));
     return !dropped;
+  }
+
+  /** The item that was pushed last, if it still waits. */
+  newest(): T | undefined {
+    return this.backlog.last()?.item;
+  }
+
+  /** Takes out a waiting item that the consumer has dealt with out of turn. */
+  remove(item: T): void {
+    this.backlog.remove(item)?.work.end();
+  }
+
+  status(): BufferStatus {
+    const { backlog, jobs, settings, faults } = this;
+    const failingSince = settings.failingSince ? settings.failingSince() : faults.failingSince;
+    return { waiting: backlog.count + jobs.count, bytes: backlog.bytes + jobs.bytes, failingSince };
   }
 
   /** Runs a task alone, after the items so far and before any later ones. It may return a promise or an Observable. */

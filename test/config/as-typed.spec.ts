@@ -182,9 +182,11 @@ describe("as people type it", () => {
           }).done
         ).stdout,
       ).length;
+    // In the first hour of a day, an hour further west, yesterday is a day earlier.
+    const inTheWest = Date.now() - today < 36e5 ? 3 : 0;
     expect(
       await Promise.all(["3 days ago", "yesterday", "Yesterday at 2pm", "yesterday 2pm UTC-1", "today"].map(count)),
-    ).to.deep.equal([3, 2, 1, 0, 0]);
+    ).to.deep.equal([3, 2, 1, inTheWest, 0]);
   });
 
   it("rules apart by spaces, and a name that has one", () => {

@@ -49,7 +49,7 @@ describe("toHttp", () => {
     expect(requests[4].time - requests[3].time).to.be.at.least(990);
   });
 
-  for (const status of [400, 302]) {
+  for (const status of [422, 302]) {
     it(`drops and counts a batch that is answered ${status}, and sends the next`, async () => {
       const server = await httpReceiver((response, index) =>
         response.writeHead(index ? 200 : status, { location: "/login" }).end(),

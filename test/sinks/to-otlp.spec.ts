@@ -46,7 +46,7 @@ describe("toOtlp", () => {
     await log.close();
     const [a, b] = recordsOf(server.requests[0]);
     expect(a).not.to.have.any.keys("spanId", "flags");
-    expect(JSON.stringify(a).match(/(?<="key":")\w*/g)).to.deep.equal(["spanId", "traceFlags", "_", "_"]);
+    expect(JSON.stringify(a).match(/(?<="key":")\w*/g)).to.deep.equal(["spanId", "traceFlags", "field_", "_"]);
     expect(b).to.deep.include({ traceId, spanId, flags: 1, attributes: [] });
   });
 

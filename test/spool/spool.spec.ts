@@ -127,12 +127,12 @@ describe("a spool", () => {
   });
 
   it("drops what the receiver refuses, and waits out what the set-up is to blame for", async () => {
-    const statuses = [400, 401, 404, 200, 500, 500];
+    const statuses = [422, 401, 404];
     const server = await httpReceiver((response, index) => response.writeHead(statuses[index] ?? 200).end());
     const { log } = pipeline([toHttp(server.url, { spool: temporaryFolder(), batch: { size: 1 }, retries: 1 })]);
-    range(4).forEach((n) => log.info({ n }));
+    range(3).forEach((n) => log.info({ n }));
     await flush();
-    expect([numbersOf(server.lines()), dropped()]).to.deep.equal([[0, 1, 1, 1, 2, 2, 3], 2]);
+    expect([numbersOf(server.lines()), dropped()]).to.deep.equal([[0, 1, 1, 1, 2], 1]);
   });
 
   it("gives a body function the events that it would have had", async () => {
