@@ -1,13 +1,15 @@
 // One of the measurements of shipping.js, in its own process. It prints its result as JSON.
+import fs from "node:fs";
 import { dirname, join } from "node:path";
-import { setImmediate as nextTurn } from "node:timers/promises";
-import * as rxlog from "rxlog";
+import { setImmediate as nextTurn, setTimeout as delay } from "node:timers/promises";
 import { requireLines } from "./harness.js";
 
-const { sink, url, folder, events, servers } = JSON.parse(process.argv[3]);
+const { sink, url, folder, events, servers, overflow, build = "rxlog" } = JSON.parse(process.argv[3]);
+const rxlog = await import(build);
 const fields = (n) => ({ id: n, user: "alice", ms: 12.5, cached: true });
 const shipper = (options) => (sink === "toOtlp" ? rxlog.toOtlp({ url, ...options }) : rxlog.toHttp(url, options));
 const WINDOW = 1000;
+const details = {};
 
 rxlog.diagnostics$.subscribe(() => {});
 
@@ -45,7 +47,61 @@ async function intoStream(publish) {
 const cases = {
   fill: () => timed(() => logInto(shipper({ spool: folder }))),
   drain: () => timed(() => delivered(shipper({ spool: folder }), 0)),
+  spooled: () => timed(() => delivered(shipper({ spool: folder }))),
   direct: () => timed(() => delivered(shipper({ capacity: events }))),
+
+  /** A batch in which the receiver refuses one event. */
+  async oneBad() {
+    rxlog.log$.pipe(shipper({ spool: folder })).subscribe();
+    for (let n = 0; n < events; n++) rxlog.log.info(n === 317 ? "too long" : "request completed", fields(n));
+    await rxlog.flush();
+  },
+
+  /** Each event is left by a run of its own, in a folder of its own. */
+  leaveRuns() {
+    for (let n = 0; n < events; n++) {
+      const log = rxlog.createLogger();
+      log.events$.pipe(shipper({ spool: join(folder, String(n)) })).subscribe();
+      log.info("request completed", fields(n));
+    }
+  },
+
+  async subscribe() {
+    const before = fs.readdirSync("/dev/fd").length;
+    const ns = await timed(() => rxlog.log$.pipe(shipper({ spool: folder })).subscribe());
+    await delay(2000);
+    details.descriptors = fs.readdirSync("/dev/fd").length - before;
+    return ns;
+  },
+
+  /** Fills a spool, and then times as many calls again. Each 50th event is an error. */
+  async full() {
+    rxlog.log$.pipe(shipper({ spool: { path: folder, maxSize: "20MB" }, overflow })).subscribe();
+    details.longest = 0;
+    async function logAll() {
+      for (let n = 1; n <= events; n++) {
+        const started = performance.now();
+        rxlog.log[n % 50 === 0 ? "error" : n % 2 ? "info" : "debug"]("request completed", fields(n));
+        details.longest = Math.max(details.longest, performance.now() - started);
+        if (n % 1000 === 0) await nextTurn();
+      }
+    }
+    await logAll();
+    return timed(logAll);
+  },
+
+  /** A script with three spools, each with a backlog and a receiver that never answers. It ends by itself. */
+  async stalled() {
+    const sinks = ["a", "b", "c"].map((name) => rxlog.toHttp(`${url}/stall/${name}`, { spool: join(folder, name) }));
+    rxlog.log$.pipe(...sinks).subscribe();
+    for (let n = 0; n < events; n++) rxlog.log.info("request completed", fields(n));
+    const started = performance.now();
+    process.on("exit", () => {
+      console.log(JSON.stringify({ ns: (performance.now() - started) * 1e6 }));
+      process.exitCode = 0;
+    });
+    await new Promise(() => {});
+  },
 
   async file() {
     const path = join(folder, "app.log");
@@ -75,5 +131,5 @@ const cases = {
 };
 
 const ns = await cases[process.argv[2]]();
-console.log(JSON.stringify({ ns, memory: process.resourceUsage().maxRSS / 1024 }));
+console.log(JSON.stringify({ ns, ...details, memory: process.resourceUsage().maxRSS / 1024 }));
 process.exit();

@@ -1,10 +1,11 @@
-// Usage: [ROUNDS=5] node bench/shipping.js [section...]
+// Usage: [ROUNDS=5] [EARLIER=path/to/a/built/checkout] node bench/shipping.js [section...]
 import { execFile, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
 import http from "node:http";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { median, printHeader, printRow, ROUNDS, times } from "./harness.js";
@@ -13,10 +14,13 @@ const script = fileURLToPath(new URL("run-shipping.js", import.meta.url));
 const env = { PATH: `${process.env.PATH}:/usr/sbin` };
 const home = fs.mkdtempSync(join(tmpdir(), "rxlog-bench-"));
 
-/** It counts events by their message, and answers 503 while it is down. */
-const receiver = { isUp: true, events: 0 };
+/** It counts events by their message, answers 503 while it is down, and refuses a request with a certain event. */
+const receiver = { isUp: true, events: 0, requests: 0 };
 const server = http.createServer(async (request, response) => {
   const body = Buffer.concat(await request.toArray().catch(() => []));
+  receiver.requests++;
+  if (request.url.startsWith("/stall")) return;
+  if (body.includes("too long")) return response.writeHead(400).end();
   if (!receiver.isUp) return response.writeHead(503).end();
   for (let at = 0; (at = body.indexOf("request completed", at) + 1) > 0;) receiver.events++;
   response.end();
@@ -26,7 +30,8 @@ const url = `http://127.0.0.1:${server.address().port}`;
 
 async function run(name, settings, isUp = true) {
   receiver.isUp = isUp;
-  const { stdout } = await promisify(execFile)(process.execPath, [script, name, JSON.stringify({ url, ...settings })]);
+  const args = [script, name, JSON.stringify({ url, ...settings })];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { timeout: settings.timeout });
   return JSON.parse(stdout);
 }
 
@@ -57,7 +62,63 @@ async function compare(title, unit, beside, ours, other, ratio) {
 const cost = ([ours, other]) => ours / other;
 const rate = ([ours, other]) => other / ours;
 
+/** The entry of an earlier release, if one is to be measured too. */
+const earlier = process.env.EARLIER && createRequire(join(process.env.EARLIER, "package.json")).resolve("rxlog");
+
+/** Prints what `measure` says of this build, beside what it says of the earlier one. */
+async function describe(title, measure) {
+  const inNewFolder = (build) => measure({ build, folder: fs.mkdtempSync(join(home, "run-")), timeout: 70_000 });
+  const failure = ({ killed, stderr }) =>
+    killed ? "not done in 70 s" : /\bE[A-Z]{4,}\b|$/.exec(stderr)[0] || "failed";
+  printRow(title, await inNewFolder("rxlog"), earlier ? `earlier: ${await inNewFolder(earlier).catch(failure)}` : "");
+}
+
 const sections = {
+  async healthy() {
+    if (!earlier) return;
+    const events = 2e5;
+    for (const sink of ["toHttp", "toOtlp"]) {
+      for (const isSpooled of [false, true]) {
+        const timeOf = (build) => () =>
+          counted(
+            events,
+            async (folder) => (await run(isSpooled ? "spooled" : "direct", { sink, events, build, folder })).ns,
+          );
+        const title = `\`${sink}\` ${isSpooled ? "with" : "without"} a spool, to a healthy receiver`;
+        await compare(title, "ns", "the earlier rate", timeOf("rxlog"), timeOf(earlier), rate);
+      }
+    }
+  },
+
+  async trouble() {
+    await describe("finding one bad event in 500", async (settings) => {
+      receiver.events = receiver.requests = 0;
+      await run("oneBad", { ...settings, events: 500 });
+      return `${receiver.requests} requests, ${receiver.events} events arrive`;
+    });
+
+    await describe("subscribing to a spool that 1,440 runs left", async (settings) => {
+      const apart = fs.mkdtempSync(join(home, "runs-"));
+      await run("leaveRuns", { ...settings, folder: apart, events: 1440 }, false);
+      for (const path of fs.readdirSync(apart, { recursive: true }).filter((each) => each.includes("v1.")))
+        fs.renameSync(join(apart, path), join(settings.folder, basename(path)));
+      const { ns, descriptors } = await run("subscribe", { ...settings, events: 1 }, false);
+      return `${(ns / 1e6).toFixed(0)} ms, ${descriptors} descriptors`;
+    });
+
+    await describe("a call into a full spool with `drop-least-severe`", async (settings) => {
+      const fill = (overflow) =>
+        run("full", { ...settings, folder: join(settings.folder, overflow), overflow, events: 2e5 }, false);
+      const [{ ns, longest }, oldest] = [await fill("drop-least-severe"), await fill("drop-oldest")];
+      return `${ns.toFixed(0)} ns, ${(ns / oldest.ns).toFixed(2)}x \`drop-oldest\`, the longest ${longest.toFixed(0)} ms`;
+    });
+
+    await describe("the end of a script with three stalled spools", async (settings) => {
+      const { ns } = await run("stalled", { ...settings, events: 10_000 });
+      return `${(ns / 1e9).toFixed(1)} s`;
+    });
+  },
+
   async memory() {
     const phases = { filling: "through an outage of a million events", draining: "while that backlog is sent" };
     for (const [phase, title] of Object.entries(phases)) {

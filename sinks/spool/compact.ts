@@ -50,10 +50,12 @@ export function compact(run: SpoolRun, segment: Segment, level: number, largest:
   const bytes = copy.out.bytes.subarray(0, copy.out.length);
   const gapCount = reached.serial - segment.first - copy.kept;
   const previous = run.segments[run.segments.indexOf(segment) - 1];
-  if (previous && !isUnderWay && mayJoin(previous, segment, largest - bytes.length) && appendTo(previous, bytes)) {
-    run.resize(previous, previous.size + bytes.length);
+  const hole = previous && !isUnderWay ? holeBetween(run, previous, segment) : undefined;
+  const joined = hole && Buffer.concat([hole, bytes]);
+  if (previous && joined && previous.size + joined.length <= largest && appendTo(previous, joined)) {
+    run.resize(previous, previous.size + joined.length);
+    previous.gapCount += segment.first - previous.end! + gapCount;
     previous.end = reached.serial;
-    previous.gapCount += gapCount;
     previous.levelBytes = previous.levelBytes?.map((each, rank) => each + levelBytes[rank]!);
     run.remove(segment);
   } else {
@@ -94,8 +96,16 @@ class Copy {
   }
 }
 
-function mayJoin(previous: Segment, segment: Segment, room: number): boolean {
-  return previous.isSaved && segment.isSaved && previous.end === segment.first && previous.size <= room;
+/** The gap record that has to stand between two segments if they are joined, or `undefined` if they may not be. */
+function holeBetween({ notes, seed }: SpoolRun, previous: Segment, segment: Segment): Uint8Array | undefined {
+  const { end } = previous;
+  if (end === undefined || end > segment.first || !previous.isSaved || !segment.isSaved) return undefined;
+  if (end === segment.first) return new Uint8Array();
+  // Events that are missing without having been counted must still be found missing.
+  if ((notes.counted ?? 0) < segment.first) return undefined;
+  const out = new ByteBuffer(64);
+  writeGap(out, end, segment.first - end, seed);
+  return out.bytes.subarray(0, out.length);
 }
 
 /** If the process is killed before the records' old file is deleted, the reader passes over their second copies. */

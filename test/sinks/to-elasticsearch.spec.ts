@@ -98,4 +98,47 @@ describe("toElasticsearch, against a mock", () => {
     expect(() => toElasticsearch(url)).to.throw("index must be");
     expect(() => toElasticsearch(url, { index: "<logs-{now/d}>" })).not.to.throw();
   });
+
+  /** Answers each document with what `itemFor` gives, or with a success. */
+  async function answering(itemFor) {
+    const documents = [];
+    const server = await httpReceiver((response, index) => {
+      const lines = linesOf(server.requests[index].body).filter((_, at) => at % 2 === 1);
+      const items = lines.map((line) => ({ status: 201, ...itemFor(JSON.parse(line), index) }));
+      documents.push(...lines.filter((_, at) => items[at].status === 201).map((line) => JSON.parse(line)));
+      response.end(
+        JSON.stringify({ errors: items.some(({ error }) => error), items: items.map((create) => ({ create })) }),
+      );
+    });
+    return { ...server, documents };
+  }
+
+  it("sends no id if asked not to", async () => {
+    const { url, requests } = await answering(() => {});
+    await send(url, { ids: false }, 1);
+    expect(linesOf(requests[0].body)[0]).to.equal('{"create":{"_index":"logs"}}');
+  });
+
+  it("waits out a 400 that is about the cluster, also without a spool", async () => {
+    const full = { status: 400, error: { type: "validation_exception", reason: "this action would add [2] shards" } };
+    const { url, documents } = await answering((_, request) => request < 2 && full);
+    await send(url, {}, 3);
+    expect([documents.map(({ n }) => n), dropped()]).to.deep.equal([range(3), 0]);
+  });
+
+  it("sends a document that does not fit once more, with its fields as one text", async () => {
+    const misfit = { status: 400, error: { type: "mapper_parsing_exception", reason: "failed to parse field [n]" } };
+    const { url, documents } = await answering(({ n }) => n === 1 && misfit);
+    await send(url, {}, 3);
+    expect([documents.length, documents[2].message, dropped()]).to.deep.equal([3, "m", 0]);
+    expect(JSON.parse(documents[2].fields_json)).to.include({ n: 1 });
+    expect(failures()[0].message).to.include("failed to parse field [n]");
+  });
+
+  it("reports a document that went to the failure store", async () => {
+    const { url } = await answering(({ n }) => n === 1 && { failure_store: "used" });
+    await send(url, {}, 3);
+    expect([failures().length, dropped()]).to.deep.equal([1, 0]);
+    expect(failures()[0].message).to.include("failure store");
+  });
 });

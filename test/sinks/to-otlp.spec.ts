@@ -118,4 +118,49 @@ describe("toOtlp", () => {
       JSON.parse(requests[0].body).resourceLogs[0].resource.attributes.map(({ value }) => value.stringValue),
     ).to.deep.equal(["shop", "eu", "rxlog", "nodejs", requests[0].headers["user-agent"].match(/[\d.]+/)[0]]);
   });
+
+  it("takes no HTML page for a success", async () => {
+    const server = await httpReceiver((response) =>
+      response.setHeader("content-type", "text/html").end("<html>Sign in</html>"),
+    );
+    const { log } = pipeline([toOtlp({ url: server.url })]);
+    log.info("lost");
+    await log.close();
+    expect([failures().length, dropped()]).to.deep.equal([1, 1]);
+  });
+
+  it("tells equal records of one millisecond apart, and gives each name a letter", async () => {
+    const server = await httpReceiver();
+    const { log } = pipeline([toOtlp({ url: server.url })], { clock: () => 5 });
+    range(3).forEach(() => log.info("same", { 名前: 1 }));
+    await log.close();
+    const records = recordsOf(server.requests[0]);
+    expect(new Set(records.map((record) => JSON.stringify(record))).size).to.equal(3);
+    expect(records[0].attributes[0].key).to.equal("field_名前");
+  });
+
+  it("has an error's causes in its stack trace", async () => {
+    const server = await httpReceiver();
+    const { log } = pipeline([toOtlp({ url: server.url })]);
+    log.error(new Error("outer", { cause: new Error("inner") }));
+    await log.close();
+    const { value } = recordsOf(server.requests[0])[0].attributes.find(({ key }) => key === "exception.stacktrace");
+    expect(value.stringValue).to.match(/outer[^]*inner/);
+  });
+
+  it("obeys the limits on attributes that the environment sets", async () => {
+    const server = await httpReceiver();
+    const env = { OTEL_ATTRIBUTE_COUNT_LIMIT: "2", OTEL_LOGRECORD_ATTRIBUTE_VALUE_LENGTH_LIMIT: "3" };
+    await runProgram(
+      `log$.pipe(toOtlp({ url: "${server.url}" })).subscribe(); log.info("m", { a: "abcdef", b: 1, c: 2 });`,
+      { env },
+    );
+    expect(recordsOf(server.requests[0])[0]).to.deep.include({
+      attributes: [
+        { key: "a", value: { stringValue: "abc" } },
+        { key: "b", value: { intValue: "1" } },
+      ],
+      droppedAttributesCount: 1,
+    });
+  });
 });

@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { flush, toHttp } from "rxlog";
+import { flush, toHttp, toOtlp } from "rxlog";
 import { dice } from "../ledger/dice.js";
 import {
   dropped,
@@ -206,5 +206,26 @@ describe("a spool of format 1", () => {
     const spool = temporaryFolder();
     fs.cpSync(join(import.meta.dirname, "format-1"), spool, { recursive: true });
     expect([await drain(spool), heard]).to.deep.equal([[2, 3, 9, 19], []]);
+  });
+
+  function leftByRelease2(kind) {
+    const spool = temporaryFolder();
+    fs.cpSync(join(import.meta.dirname, "release-2", kind), spool, { recursive: true });
+    return spool;
+  }
+
+  it("that release 2 left halfway is sent from where it stopped", async () => {
+    expect([await drain(leftByRelease2("lines")), heard]).to.deep.equal([range(5, 3), []]);
+  });
+
+  it("that release 2 left of OTLP is sent with its resource and its ids", async () => {
+    const { url, requests } = await httpReceiver();
+    await pipeline([toOtlp({ url, spool: leftByRelease2("events") })]).log.close();
+    const [{ resource, scopeLogs }] = JSON.parse(requests[0].body).resourceLogs;
+    expect(resource.attributes[0].value).to.deep.equal({ stringValue: "shop" });
+    expect(scopeLogs[0].logRecords.map(({ body }) => body.stringValue)).to.deep.equal(
+      range(8).map((n) => `größe ${n}`),
+    );
+    expect(requests[0].body).to.match(/"[0-9a-f]{32}-7"/);
   });
 });

@@ -2,7 +2,7 @@ import { expect } from "chai";
 import { flush, toHttp } from "rxlog";
 import { dropped, failures, numbersOf, pipeline, range, sorted, temporaryFolder } from "../support/index.js";
 import { downReceiver } from "../support/servers.js";
-import { drain, leave, sizeOf } from "./support.js";
+import { drain, leave, segmentsIn, sizeOf } from "./support.js";
 
 const maxSize = 64 * 1024;
 
@@ -86,5 +86,18 @@ describe("a full spool", () => {
     const logs = range(3).map(() => pipeline([toHttp(url, { spool: { path, maxSize } })]).log);
     for (const n of range(3000)) logs[n % 3].error({ n });
     expect(sizeOf(path)).to.be.within(maxSize * 0.7, maxSize * (1 + 3 / 16));
+  });
+
+  it("stays a few files while it drops the least severe", async () => {
+    const [receiver, path] = [await downReceiver(), temporaryFolder()];
+    const { log } = pipeline([
+      toHttp(receiver.url, { spool: { path, maxSize }, overflow: "drop-least-severe", timeout: "1m" }),
+    ]);
+    for (const n of range(10_000)) log[n % 50 === 49 ? "error" : "info"]({ n });
+    expect(segmentsIn(path).length).to.be.at.most(40);
+    const server = await receiver.start();
+    await flush();
+    expect(server.lines().length + dropped()).to.equal(10_000);
+    expect(numbersOf(server.lines())).to.include.members(range(200).map((n) => 50 * n + 49));
   });
 });

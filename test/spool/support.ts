@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import { toHttp } from "rxlog";
-import { filesIn, numbersOf, pipeline, runProgram } from "../support/index.js";
+import { filesIn, numbersOf, pipeline, readLines, runProgram } from "../support/index.js";
 import { httpReceiver } from "../support/servers.js";
 
 export const segmentsIn = (folder) =>
@@ -23,4 +23,10 @@ export async function drain(spool, start = httpReceiver) {
   const server = await start();
   await pipeline([toHttp(server.url, { spool })]).log.close();
   return numbersOf(server.lines());
+}
+
+/** The numbers of the events in a spool's `refused.log`. */
+export function refusedIn(folder) {
+  const path = join(folder, "refused.log");
+  return fs.existsSync(path) ? numbersOf(readLines(path)) : [];
 }

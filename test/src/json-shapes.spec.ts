@@ -122,3 +122,41 @@ describe("text({ multiline })", () => {
     );
   });
 });
+
+describe("the ECS shape, for an index", () => {
+  const documentOf = (...args) => JSON.parse(json({ shape: "ecs", process: false })(eventOf(...args)));
+
+  for (const [what, fields, expected] of [
+    ["a name of the index's own", { _id: 7 }, { __id: 7 }],
+    ["text where ECS has an object", { user: "ann", url: { full: "/" } }, { _user: "ann", url: { full: "/" } }],
+    ["NaN", { a: { ratio: NaN } }, { a: { ratio_text: "NaN" } }],
+    ["a list with an infinite number", { list: [1, Infinity] }, { list_text: '[1,"Infinity"]' }],
+    ["a blank step", { "a..b": 1 }, { "a._.b": 1 }],
+    ["a name whose replacement is taken", { user: "a", _user: "b" }, { __user: "a", _user: "b" }],
+  ]) {
+    it(`makes room for ${what}`, () => {
+      const own = Object.entries(documentOf("m", fields)).filter(([key]) => !/^(@|log\.|ecs\.|message)/.test(key));
+      expect(Object.fromEntries(own)).to.deep.equal(expected);
+    });
+  }
+
+  it("writes an error's code as text", () => {
+    expect(documentOf(new DOMException("late", "TimeoutError")).error.code).to.equal("23");
+  });
+});
+
+describe("the CLEF shape's template", () => {
+  const lineOf = (event) => JSON.parse(json({ shape: "clef", process: false })(event));
+
+  it("is in Serilog's grammar, with a property for each hole", () => {
+    expect(lineOf(eventOf("{{paid}} {} by {user}", 12, { user: "ann" }))).to.include({
+      "@mt": "{{paid}} {0} by {user}",
+      0: 12,
+      user: "ann",
+    });
+  });
+
+  it("is left out of an event whose message has been changed", () => {
+    expect(lineOf({ ...eventOf("paid {}", 12), message: "hidden" })).not.to.have.any.keys("@mt", "0");
+  });
+});

@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { gunzipSync } from "node:zlib";
+import { transformSync } from "esbuild";
 import { createLogger } from "rxlog";
 import sinon from "sinon";
 
@@ -137,3 +138,10 @@ export function injectFault(name, replacement) {
 export const systemError = (code) => Object.assign(new Error(`${code}: injected`), { code });
 
 export const sorted = (numbers) => numbers.toSorted((a, b) => a - b);
+
+/** The first block of code in a page of the manual that contains some text, as JavaScript. */
+export function exampleIn(page, text) {
+  const blocks = fs.readFileSync(join(root, page), "utf8").matchAll(/^```[jt]s\n([^]*?)^```/gm);
+  const [, code] = [...blocks].find(([block]) => block.includes(text));
+  return transformSync(code, { loader: "ts" }).code;
+}

@@ -6,7 +6,7 @@ import http from "node:http";
 import net from "node:net";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { cleanUps, linesOf, start, systemProgram, temporaryFolder, unavailable, until } from "./index.js";
+import { cleanUps, linesOf, numbersOf, start, systemProgram, temporaryFolder, unavailable, until } from "./index.js";
 
 export async function listen(server, port = 0, host = "127.0.0.1") {
   const sockets = new Set();
@@ -137,4 +137,21 @@ export async function rsyslog(test, driver = "gtls") {
   };
   await server.start();
   return server;
+}
+
+/**
+ * An HTTP receiver that judges each request by the numbers `n` of its lines. `judge` gives a status, "reset" or "stall",
+ * or nothing to store them.
+ */
+export async function judgingReceiver(judge, port = 0) {
+  const stored = [];
+  const server = await httpReceiver((response, index) => {
+    const numbers = numbersOf(linesOf(server.requests[index].body));
+    const verdict = judge(numbers, index);
+    if (verdict === "reset") return response.destroy();
+    if (verdict === "stall") return;
+    if (!verdict) stored.push(...numbers);
+    response.writeHead(verdict || 200).end();
+  }, port);
+  return { ...server, stored };
 }
