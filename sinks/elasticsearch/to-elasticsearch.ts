@@ -11,11 +11,18 @@ import { REQUEST_RULES, type RequestOptions } from "../http/request-options.js";
 import { addressed, wellFormedJson } from "../shipping/encoding.js";
 import { asSendError } from "../shipping/errors.js";
 import { shippingOutlet } from "../shipping/shipping-outlet.js";
-import { type Attempt, type EncodedEvent, idOf, type Transport } from "../shipping/transport.js";
+import {
+  type Attempt,
+  type EncodedEvent,
+  type Failure,
+  idOf,
+  type Receipt,
+  type Transport,
+} from "../shipping/transport.js";
 import { sink } from "../sink.js";
 import { isAboutReceiver, isMappingError, type Mishap, mishapsOf, receiptOf } from "./bulk-receipt.js";
 import { anIndex, tidyIndex } from "./index-name.js";
-import { plainDocument } from "./plain-document.js";
+import { mayBePlainer, PLAIN_FORMS, plainDocument } from "./plain-document.js";
 
 export interface ElasticsearchOptions extends RequestOptions {
   /** An index, alias or data stream, or a function that names one for an event. */
@@ -25,6 +32,8 @@ export interface ElasticsearchOptions extends RequestOptions {
   /** Whether each document has its event's id as `_id`, so that a repeat is stored once. True by default. */
   readonly ids?: boolean;
 }
+
+const reasonOf = ({ item }: Mishap): string => JSON.stringify(item.error);
 
 const OWNER = "toElasticsearch";
 
@@ -81,6 +90,41 @@ export function toElasticsearch<T extends Acceptable = LogEvent>(
     return [mishapsOf(reply, events), reply.quote];
   }
 
+  /** Documents that do not fit the mapping are sent again in a plain form. */
+  async function send(events: readonly EncodedEvent[], attempt: Attempt): Promise<Receipt> {
+    const [first, quote] = await postDocuments(events, events.map(documentOf), attempt);
+    const mishaps = first.filter(({ item }) => !isMappingError(item));
+    let misfits = first.filter(({ item }) => isMappingError(item));
+    const firstReason = misfits[0]?.item.error?.reason ?? "";
+    const unsent: Failure[] = [];
+    let isAnyStored = false;
+
+    for (const form of PLAIN_FORMS) {
+      if (misfits.length === 0) break;
+      const again = misfits.map(({ event }) => event);
+      // The first refusal may name a key of the envelope for a field such as `message.id`, so it is not heeded.
+      const documents = misfits.map((misfit) =>
+        plainDocument(documentOf(misfit.event), form, form === PLAIN_FORMS[0] ? "" : reasonOf(misfit)),
+      );
+      try {
+        const [refused] = await postDocuments(again, documents, attempt);
+        const goesOn = (each: Mishap): boolean => isMappingError(each.item) && mayBePlainer(reasonOf(each));
+        isAnyStored ||= refused.length < again.length;
+        mishaps.push(...refused.filter((each) => !goesOn(each)));
+        misfits = refused.filter(goesOn);
+      } catch (error) {
+        // The other documents have been stored, so only these have failed.
+        unsent.push({ error: asSendError(error), events: again });
+        misfits = [];
+      }
+    }
+
+    const { failures = [], losses = [] } = receiptOf([...mishaps, ...misfits], quote);
+    const warning = `a document did not fit the mapping, and was stored with its fields as one text: ${quote(firstReason)}`;
+    const warnings = isAnyStored ? [{ error: new Error(warning), count: 0 }] : [];
+    return { failures: [...failures, ...unsent], losses: [...losses, ...warnings] };
+  }
+
   const transport: Transport = {
     batch: { size: 500, time: 1000, bytes: requestSize() },
     overhead: ACTION_SIZE + (texts.note?.length ?? 0),
@@ -89,26 +133,7 @@ export function toElasticsearch<T extends Acceptable = LogEvent>(
     kind: "bulk",
     destination: `${destinationOf(OWNER, target)} ${typeof index === "string" ? index : ""}`,
     recordOf: texts.recordOf,
-    async send(events, attempt) {
-      const [mishaps, quote] = await postDocuments(events, events.map(documentOf), attempt);
-      const misfits = mishaps.filter(({ item }) => isMappingError(item));
-      if (misfits.length === 0) return receiptOf(mishaps, quote);
-
-      const others = mishaps.filter(({ item }) => !isMappingError(item));
-      const again = misfits.map(({ event }) => event);
-      const documents = misfits.map(({ event, item }) => plainDocument(documentOf(event), JSON.stringify(item.error)));
-      try {
-        const [stillRefused] = await postDocuments(again, documents, attempt);
-        const receipt = receiptOf([...others, ...stillRefused], quote);
-        if (stillRefused.length === again.length) return receipt;
-        const warning = `a document did not fit the mapping, and was stored with its fields as one text: ${quote(misfits[0]!.item.error?.reason ?? "")}`;
-        return { ...receipt, losses: [...receipt.losses!, { error: new Error(warning), count: 0 }] };
-      } catch (error) {
-        // The other documents have been stored, so only these have failed.
-        const receipt = receiptOf(others, quote);
-        return { ...receipt, failures: [...receipt.failures!, { error: asSendError(error), events: again }] };
-      }
-    },
+    send,
   };
   return sink(labelOf(OWNER, target), (frame) => shippingOutlet(frame, transport, given), given.format);
 }

@@ -51,6 +51,12 @@ type Steps<T = void> = Generator<Promise<Receipt | void>, T, Receipt | void>;
 /** After this many failures in a row, halving stops until the receiver takes something. A batch of 500 needs ten to reach one event. */
 const MAX_FAILURES_IN_ROW = 16;
 
+/** How many of the batch's own events are tried alone before its failure is taken for an outage. Each retry then tries one more. */
+const FIRST_PROBES = 4;
+
+/** Steps of this share of a batch spread evenly over it, however many there are. */
+const GOLDEN_SECTION = 0.618034;
+
 const NO_FAILURES: readonly Failure[] = [];
 
 /**
@@ -71,6 +77,7 @@ export class Delivery {
   private hasAnyArrived = false;
   private hasTimedOut = false;
   private failuresInRow = 0;
+  private probesInRow = 0;
   private lastError: SendError | undefined = undefined;
 
   private retries = 0;
@@ -202,7 +209,9 @@ export class Delivery {
   /** No part gets through, or only suspects are left. */
   private *findOutWhoIsAtFault(): Steps {
     const error = this.lastError!;
-    const probes = [this.lastEventAsProbe(), this.store.probe()].filter((probe) => probe !== undefined);
+    const probes = this.probesFromBatch();
+    const newest = this.store.probe();
+    if (newest) probes.splice(1, 0, newest);
     for (const probe of probes) if (yield* this.sendProbe(probe)) return yield* this.confirmSuspects();
     if (probes.length === 0 && this.hasAnyArrived) return yield* this.confirmSuspects();
 
@@ -214,15 +223,22 @@ export class Delivery {
     yield* this.waitToRetry(error);
   }
 
-  /** A long run of bad events at the start of a batch looks like an outage, until one from its end gets through. */
-  private lastEventAsProbe(): Probe | undefined {
-    const last = this.parts.at(-1);
-    if (!last) return undefined;
-    const onArrived = (): void => {
-      this.parts.splice(-1, 1, ...(last.length > 1 ? [last.slice(0, -1)] : []));
-      this.store.settle(last.slice(-1), false);
-    };
-    return { event: last.at(-1)!, source: this.store.source, onArrived };
+  /** Bad events at the start of a batch look like an outage, until a later one gets through. The last is tried first. */
+  private probesFromBatch(): Probe[] {
+    const unsent = this.parts.flat();
+    const chosen = new Set<EncodedEvent>();
+    const end = Math.max(FIRST_PROBES, this.probesInRow + 1);
+    for (; unsent.length > 0 && this.probesInRow < end; this.probesInRow++) {
+      const share = (this.probesInRow * GOLDEN_SECTION) % 1;
+      chosen.add(unsent.at(-1 - Math.floor(share * unsent.length))!);
+    }
+    return [...chosen].map((event) => ({ event, source: this.store.source, onArrived: () => this.takeOut(event) }));
+  }
+
+  private takeOut(arrived: EncodedEvent): void {
+    const rest = this.parts.splice(0).map((part) => part.filter((event) => event !== arrived));
+    this.parts.push(...rest.filter(({ length }) => length > 0));
+    this.store.settle([arrived], false);
   }
 
   private *sendProbe({ event, source, onArrived }: Probe): Steps<boolean> {
@@ -285,8 +301,9 @@ export class Delivery {
   private noteArrival({ failures = NO_FAILURES, losses = [] }: Receipt): void {
     const { faults } = this.policy;
     this.hasAnyArrived = true;
-    this.failuresInRow = this.retries = this.retryDueAt = 0;
-    this.retriesByReason = this.policy.failingSince = undefined;
+    this.failuresInRow = this.probesInRow = this.retries = this.retryDueAt = 0;
+    this.retriesByReason = undefined;
+    this.policy.noteArrival();
     if (failures.length + losses.length === 0) faults.succeeded();
     for (const { error, count } of losses) this.store.report(() => faults.failed(error, count));
   }
@@ -341,10 +358,17 @@ export class Delivery {
     this.store.saveTrouble?.(trouble);
   }
 
+  /** A receiver that takes other events is not failing, and one refusal does not make it so, unless that ends an outage. */
+  private noteRefusal(): void {
+    const { policy } = this;
+    if (this.hasAnyArrived) return policy.noteArrival();
+    if (++policy.refusalsInRow > 1) policy.failingSince ??= Date.now();
+    else if (!this.store.source.spooled) policy.failingSince = undefined;
+  }
+
   private refuse({ events, error }: Failure): void {
     if (this.isCancelled) return;
-    // A receiver that takes other events is not failing.
-    if (this.hasAnyArrived && POLICY[error.kind].blame === "unknown") this.policy.failingSince = undefined;
+    if (POLICY[error.kind].blame !== "receiver") this.noteRefusal();
     if (this.trouble) this.setTrouble(undefined);
     this.store.settle(events, true);
     this.store.report(() => this.policy.faults.failed(error.reported, events.length));

@@ -64,6 +64,8 @@ export class SendPolicy {
   readonly timeout: number;
   /** Since when nothing has got through, in milliseconds since the epoch. */
   failingSince: number | undefined = undefined;
+  /** How often events have been refused since any arrived. */
+  refusalsInRow = 0;
   private readonly retries: number | undefined;
   private learned = { bytes: Infinity, until: 0 };
 
@@ -75,6 +77,11 @@ export class SendPolicy {
     this.batch = { ...transport.batch, ...batch };
     this.retries = retries;
     this.timeout = timeout;
+  }
+
+  noteArrival(): void {
+    this.failingSince = undefined;
+    this.refusalsInRow = 0;
   }
 
   /** Whether a failure is worth another try, while nothing gets through. */

@@ -73,6 +73,13 @@ describe("the policy for failures", () => {
         expect([sorted(server.stored), dropped()]).to.deep.equal([range(60, 40), 40]);
       });
 
+      it("gets past bad events at both ends of a batch", async () => {
+        const bad = [...range(8), 98, 99];
+        const server = await judgingReceiver(refusing(bad, 400));
+        await send(server.url, optionsWith(), 100);
+        expect([sorted(server.stored), dropped()]).to.deep.equal([without(100, bad), 10]);
+      });
+
       it("never halves for a receiver that is busy", async () => {
         const server = await judgingReceiver((_, index) => index < 4 && 503);
         await send(server.url, optionsWith(), 10);
@@ -101,7 +108,7 @@ describe("the policy for failures", () => {
     const server = await judgingReceiver(() => 400);
     await send(server.url, {}, 500);
     expect(dropped()).to.equal(500);
-    expect(server.requests.length).to.be.at.most(20);
+    expect(server.requests.length).to.be.at.most(21);
   });
 
   describe("for a receiver that refuses everything", () => {

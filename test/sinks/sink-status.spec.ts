@@ -61,6 +61,20 @@ describe("sinkStatus", () => {
     expect(sinkStatus()[0]).to.include({ waiting: 0, failingSince: undefined });
   });
 
+  for (const status of [400, 422]) {
+    it(`calls a sink failing from the second ${status} in a row, until something gets through`, async () => {
+      const server = await judgingReceiver(([n]) => n < 2 && status);
+      const { log } = pipeline([toHttp(server.url)]);
+      const isFailing = [];
+      for (const n of range(3)) {
+        log.info({ n });
+        await flush();
+        isFailing.push(sinkStatus()[0].failingSince !== undefined);
+      }
+      expect(isFailing).to.deep.equal([false, true, false]);
+    });
+  }
+
   it("has a user's sink with its write under way, and no file", async () => {
     let finish;
     const writing = new Promise((resolve) => (finish = resolve));

@@ -135,6 +135,12 @@ describe("toElasticsearch, against a mock", () => {
     expect(failures()[0].message).to.include("failed to parse field [n]");
   });
 
+  it("sends a document no third time, unless a plainer one could help", async () => {
+    const { url, requests } = await answering(() => ({ status: 400, error: { type: "mapper_parsing_exception" } }));
+    await send(url, {}, 1);
+    expect([requests.length, dropped()]).to.deep.equal([2, 1]);
+  });
+
   it("reports a document that went to the failure store", async () => {
     const { url } = await answering(({ n }) => n === 1 && { failure_store: "used" });
     await send(url, {}, 3);

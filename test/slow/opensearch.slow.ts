@@ -169,12 +169,12 @@ describe("a real OpenSearch", () => {
       const log = logTo("shop");
       const failure = (code) => Object.assign(new Error("lost"), { code });
       log.info("0", { user: "ann", url: ["/"], _id: 1, "a..b": 1, "": 1, ratio: 0.5, list: [1] }, failure(20));
-      log.info("1", { user: { id: 1 }, ratio: NaN, list: [1, "a", {}] }, failure("EPIPE"));
+      log.info("1", { user: { id: 1 }, ratio: NaN, list: [1, NaN] }, failure("EPIPE"));
       await flush({ timeout: "1m" });
       expect(reasons()).to.equal("");
       expect(await server.documents("shop")).to.containSubset([
         { _user: "ann", _url: ["/"], __id: 1, "a._.b": 1, _: 1, error: { code: "20" } },
-        { user: { id: 1 }, ratio_text: "NaN", list_text: '[1,"a",{}]', error: { code: "EPIPE" } },
+        { user: { id: 1 }, ratio_text: "NaN", list_text: '[1,"NaN"]', error: { code: "EPIPE" } },
       ]);
     });
 

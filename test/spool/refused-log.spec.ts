@@ -33,10 +33,20 @@ describe("refused.log", () => {
     expect(fs.statSync(join(spool, "refused.log")).mode & 0o777).to.equal(0o600);
 
     refused = [4];
-    const recipe = exampleIn("docs/spool.md", "resend.log").replace("https://logs.example.com/ingest", server.url);
+    const recipe = exampleIn("docs/spool.md", "renameSync").replace("https://logs.example.com/ingest", server.url);
     await runProgram(recipe, { cwd: folder });
     expect([server.stored, refusedIn(spool)]).to.deep.equal([[0, 1, 3, 5, 2], [4]]);
     expect(server.lines().slice(-6)).to.include(lines[0]);
+  });
+
+  it("is sent again as it is by the manual's other recipe", async () => {
+    const [server, folder] = [await httpReceiver(), temporaryFolder()];
+    const lines = ['{"status":"error","message":"größe"}', '{"_msg":"b"}'];
+    fs.mkdirSync(join(folder, "logs"));
+    fs.writeFileSync(join(folder, "logs/refused.log"), `${lines.join("\n")}\n`);
+    const recipe = exampleIn("docs/spool.md", "readFileSync").replace("https://logs.example.com/ingest", server.url);
+    await runProgram(recipe, { cwd: folder });
+    expect(server.lines()).to.deep.equal(lines);
   });
 
   it("has an event of OTLP as JSON", async () => {
