@@ -16,9 +16,13 @@ export interface AttributeLimits {
 
 /** Fields as attributes, with each text cut to `length` characters. */
 export function keyValues(fields: Fields, length = Infinity, depth = 0): KeyValue[] {
-  return Object.entries(fields).flatMap(([key, value]) =>
-    value === undefined ? [] : { key: wellFormed(keyFor(key, fields, depth)), value: anyValue(value, length, depth) },
-  );
+  const pairs: KeyValue[] = [];
+  for (const key of Object.keys(fields)) {
+    const value = fields[key];
+    if (value === undefined) continue;
+    pairs.push({ key: wellFormed(keyFor(key, fields, depth)), value: anyValue(value, length, depth) });
+  }
+  return pairs;
 }
 
 /** No key may be empty. Loki makes a label of an attribute's name, and refuses the request if that has no ASCII letter or digit. */

@@ -18,7 +18,8 @@ export function allFields(event: LogEvent): Fields {
 /** Adds the parts that are defined. A field of the same name gives way, and takes a spare one. */
 export function withParts(fields: Fields, parts: Fields): Fields {
   let all: DraftFields | undefined;
-  for (const [key, value] of Object.entries(parts)) {
+  for (const key of Object.keys(parts)) {
+    const value = parts[key];
     if (value === undefined) continue;
     all ??= { ...fields };
     if (all[key] !== undefined) all[spareKey(key, all, [])] = all[key];
