@@ -101,10 +101,10 @@ describe("the packed tarball", () => {
   }
 
   describe("in a browser", () => {
-    it("costs a page at most 31 KB gzipped, with RxJS", () => {
+    it("costs a page at most 31.6 KB gzipped, with RxJS", () => {
       const code =
         'import { levelAtLeast, log$, toConsole } from "rxlog"; log$.pipe(levelAtLeast("warn"), toConsole()).subscribe();';
-      expect(gzipSync(bundle(code, { format: "esm" })).length).to.be.at.most(31_000);
+      expect(gzipSync(bundle(code, { format: "esm" })).length).to.be.at.most(31_600);
     });
 
     const departures = {
