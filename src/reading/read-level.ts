@@ -4,7 +4,7 @@ import type { Value } from "../events/log-event.js";
 const SPELLINGS: Record<Level, string> = {
   trace: "trace trc verbose vrb silly finest finer",
   debug: "debug dbg dbug deb fine config",
-  info: "info inf information informational notice http success",
+  info: "info inf information informational notice http success log",
   warn: "warn wrn warning war",
   error: "error err eror erro severe exception dpanic",
   fatal: "fatal ftl fal critical crit alert emerg emergency panic",
@@ -28,5 +28,16 @@ export function readLevel(value: Value): Level | undefined {
   return level && LEVELS[Math.min(Math.max(LEVELS.indexOf(level) + Math.floor(Number(steps) / 4), 0), 5)];
 }
 
+/** These name a level, but in free text more often a package or a thing. Only the capitals of the first kind are a level there. */
+const LEVEL_IN_CAPITALS = /^(?:config|fine|finer|finest|success|log|deb|war)$/i;
+const NO_LEVEL_IN_TEXT = /^http$/i;
+
+/** The level of a word in a line of text, where no key says that it is one. */
+export function readLevelWord(word: string | undefined): Level | undefined {
+  if (word === undefined || NO_LEVEL_IN_TEXT.test(word)) return undefined;
+  return LEVEL_IN_CAPITALS.test(word) && word !== word.toUpperCase() ? undefined : readLevel(word);
+}
+
+/** Also takes out the code that erases a line, which `docker compose` writes. */
 export const withoutColors = (text: string): string =>
-  text.includes("\x1b[") ? text.replace(/\x1b\[[\d;]{0,40}m/g, "") : text;
+  text.includes("\x1b[") ? text.replace(/\x1b\[[\d;]{0,40}[mK]/g, "") : text;

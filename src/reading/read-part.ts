@@ -5,7 +5,7 @@ import { isTime } from "../time/strftime.js";
 import type { Zone } from "../time/zone.js";
 import type { Found } from "./found.js";
 import { errorOfStack, hasFrames, readError } from "./read-error.js";
-import { BY_SEVERITY, readLevel } from "./read-level.js";
+import { BY_SEVERITY, readLevel, withoutColors } from "./read-level.js";
 import { readTime } from "./read-time.js";
 import type { Slot } from "./record-keys.js";
 
@@ -21,7 +21,8 @@ export function readPart(slot: Slot, key: string, value: Value, record: Fields, 
       return readLevel(value);
     case "logger":
     case "message":
-      if (typeof value !== "string") return undefined;
+      if (typeof value !== "string") return key === "MESSAGE" ? textOfBytes(value) : undefined;
+      if (key === "MessageTemplate") return filled(value, isFields(record.Properties) ? record.Properties : {});
       return key === "@mt" ? filled(value, record) : value;
     case "error":
       return errorOf(key, value);
@@ -41,10 +42,18 @@ function isEarlyTime(key: string, value: Value, record: Fields): value is number
     : first === "level" && second === "time" && typeof record.level === "number";
 }
 
-/** CLEF's message template names its properties. */
+/** journald gives a message that has a control character, such as a colour's, as a list of bytes. */
+function textOfBytes(value: Value): string | undefined {
+  const isByte = (item: Value): boolean => typeof item === "number" && (item & 0xff) === item;
+  if (!Array.isArray(value) || !value.every(isByte)) return undefined;
+  return withoutColors(new TextDecoder().decode(Uint8Array.from(value as number[])));
+}
+
+/** Serilog's message template names its properties, and doubles a brace that is text. */
 function filled(template: string, record: Fields): string {
   let room = 2 ** 20;
-  return template.replace(/\{[@$]?(\w{1,100})(?:[:,][^{}]{0,40})?\}/g, (source, name: string) => {
+  return template.replace(/\{\{|\}\}|\{[@$]?(\w{1,100})(?:[:,][^{}]{0,40})?\}/g, (source, name?: string) => {
+    if (name === undefined) return source[0]!;
     const text = Object.hasOwn(record, name) && room > 0 ? valueText(record[name]) : source;
     room -= text.length;
     return text;

@@ -1,10 +1,12 @@
 import { type DraftFields, fieldAt, isFields, isLoggedError, setField } from "../events/fields.js";
 import { rankOf } from "../events/level.js";
 import type { Fields, Value } from "../events/log-event.js";
+import { isTakenInIndex } from "../formats/shapes/ecs.js";
 import { type Conventions, type Found, found } from "./found.js";
 import { withDetails } from "./read-error.js";
 import { readPart } from "./read-part.js";
 import {
+  CLEF_ROLES,
   NESTS,
   type Role,
   NAMED_ROLES,
@@ -57,6 +59,7 @@ export function readRecord(given: Fields, { zone, keys }: Conventions): Found {
     event.error = withDetails(event.error, take(fields, "err") as Fields);
   // CLEF leaves the level Information out, and bunyan and ECS state their versions.
   if (record["@t"] !== undefined && record["@l"] === undefined) event.level ??= "info";
+  if (roles === CLEF_ROLES) dropOwnTemplate(record, fields);
   if (isPino && record.v === 0) take(fields, "v");
   if (record["ecs.version"] !== undefined) take(fields, "ecs.version");
   return event;
@@ -77,10 +80,20 @@ function looksLikePino({ level, time, msg, pid, hostname }: Fields): boolean {
 }
 
 function foreignRoles(record: Fields): Roles {
+  if (record["@t"] !== undefined) return CLEF_ROLES;
   const [first, second] = Object.keys(record);
   const schema = SCHEMA_ROLES.get(first!);
-  if (schema && schema.level === second) return schema.roles;
+  if (schema && schema.secondKey === second) return schema.roles;
   return looksLikePino(record) || record.levelname !== undefined ? NAMED_ROLES : USUAL_ROLES;
+}
+
+/** Our CLEF shape has a template and its unnamed values beside the message, which says the same. */
+function dropOwnTemplate(record: Fields, fields: DraftFields): void {
+  const template = fields["@mt"];
+  const envelope = Object.keys(record).filter((key) => key[0] === "@");
+  if (typeof template !== "string" || envelope.slice(0, 3).join() !== "@t,@l,@m") return;
+  take(fields, "@mt");
+  for (const [, index] of template.matchAll(/\{(\d+)\}/g)) take(fields, index!);
 }
 
 function take(fields: DraftFields, key: string): Value {
@@ -111,8 +124,10 @@ function withPaths(record: Fields, keys: Roles | undefined): Fields {
 
 const usualName = (key: string): string => TRACE_KEYS.get(key) ?? (key.startsWith("@@") ? key.slice(1) : key);
 
-/** The name of a field that our formats renamed, because it was named like a key of the envelope. */
+/** The name of a field that our formats renamed, because it was named like a key of the envelope or of an index. */
 function unrenamed(key: string, record: Fields, fields: Fields, roles: Roles): string {
+  const inEcs = key.slice(1);
+  if (record["ecs.version"] !== undefined && !(inEcs in record) && isTakenInIndex(inEcs, record[key])) return inEcs;
   const original = key.replace(/^_+/, "");
   if (!(roles.has(original) || original === "verbosity") || original in fields) return key;
   return original in record || original === "logger" || original === "err" ? original : key;

@@ -27,6 +27,7 @@ let lastSecond = { text: "-", time: NaN };
 /** The instant that a value plausibly states. One with no offset is the zone's wall time. */
 export function readTime(value: Value, zone: Zone): number | undefined {
   if (typeof value === "number") return fromCount(value);
+  if (typeof value === "bigint") return fromCount(Number(value));
   if (typeof value !== "string" || value.length > 40) return undefined;
   if (value.length !== 24 || value[19] !== "." || value[23] !== "Z") return fromText(value, zone);
 

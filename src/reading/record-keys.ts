@@ -12,7 +12,8 @@ const USUAL: Keys = {
   // Python and Monolog have a number in `level` that is not pino's, and a name beside it.
   level: "levelname level_name level log.level severity @l PRIORITY Level LogLevel lvl severityText",
   logger: "logger log.logger SourceContext logger_name loggerName SYSLOG_IDENTIFIER",
-  message: "msg message @m @message MESSAGE textPayload short_message Message @mt event",
+  message:
+    "msg message @m @message MESSAGE textPayload short_message RenderedMessage Message @mt MessageTemplate event",
   error: "err error stack stacktrace stack_trace error.stack_trace @x exception exc_info Exception",
   site: "site src log.origin logging.googleapis.com/sourceLocation caller source",
   thread: "thread",
@@ -44,21 +45,24 @@ export const NAMED_ROLES = rolesOf({ ...USUAL, logger: `${USUAL.logger} name`, m
 
 export const USUAL_ROLES = rolesOf(USUAL);
 
-/** The roles for a line that starts with the time and the level of a schema that we write, by the first of those keys. */
-export const SCHEMA_ROLES = new Map(
-  [JSON_SHAPES.ecs, JSON_SHAPES.gcp, JSON_SHAPES.clef].map(({ keys }) => [
-    keys.time,
-    {
-      level: keys.level,
-      roles: rolesOf({
-        ...USUAL,
-        ...keys,
-        message: `${keys.message} ${USUAL.message}`,
-        error: `${keys.error} ${USUAL.error}`,
-      }),
-    },
-  ]),
-);
+/** In CLEF, a property named `time`, `Level` or `Message` is the user's. */
+export const CLEF_ROLES = rolesOf({
+  ...USUAL,
+  ...JSON_SHAPES.clef.keys,
+  message: "@m @mt",
+  error: `${JSON_SHAPES.clef.keys.error} ${USUAL.error}`,
+});
+
+/** The roles for a line whose first two keys are those of a known schema, by the first of them. */
+export const SCHEMA_ROLES = new Map([
+  ...[JSON_SHAPES.ecs, JSON_SHAPES.gcp].map(({ keys }) => {
+    const message = `${keys.message} ${USUAL.message}`;
+    const roles = rolesOf({ ...USUAL, ...keys, message, error: `${keys.error} ${USUAL.error}` });
+    return [keys.time, { secondKey: keys.level, roles }] as const;
+  }),
+  // zap
+  ["level", { secondKey: "ts", roles: rolesOf({ ...USUAL, time: "ts", level: "level" }) }],
+]);
 
 /** The roles of the keys that a user has named, which win over all others. */
 export function givenRoles(keys: Keys): Roles {

@@ -8,6 +8,9 @@ import { splitPairs } from "./syntaxes/pairs.js";
 
 const HEADLINE = String.raw`(?:[\w$]{1,100}\.){0,20}[\w$]{0,100}(?:Error|Exception|Trace)\b`;
 
+/** How Python and Go begin a stack. They print the same when the program dies. */
+const MAY_BE_CRASH = /^(?:Traceback \(|  \+ Exception Group Traceback \(|goroutine \d+ \[)/;
+
 const STARTS_STACK = new RegExp(String.raw`^(?:Traceback \(|goroutine \d+ \[|${HEADLINE}(?::|$))`);
 
 /** An indented line, a link to a cause, or a function's name in a stack of Go. */
@@ -25,6 +28,8 @@ export const mayContinue = (line: string): boolean => GOES_ON.test(line) || STAR
 
 /** Whether a line belongs to an event, which the given lines have followed so far. */
 export function continues(line: string, { level }: Found, lines: readonly string[]): boolean {
+  // A crash must not join a line that `--level error` hides.
+  if (level !== undefined && rankOf(level) < rankOf("error") && MAY_BE_CRASH.test(line)) return false;
   if (GOES_ON.test(line)) return !STARTS_INDENTED.test(line);
   // Python ends a stack with the exception's name, whatever that is.
   if (lines[0]?.startsWith("Traceback") && lines.at(-1)![0] === " ") return /^[\w.]{1,200}(?:: |$)/.test(line);

@@ -98,6 +98,10 @@ function nameFor(key: string, value: Value, depth: number): string {
   if (depth > 0 || value === undefined) return key;
   // An index reads a dot as a step into an object, and each step needs a name.
   const name = key.includes(".") || key.trim() === "" ? key.replace(BLANK_STEP, "_") : key;
-  const isTaken = METADATA.has(name.split(".", 1)[0]!) || (OBJECTS.has(name) && value !== null && !isFields(value));
-  return isTaken ? `_${name}` : name;
+  return isTakenInIndex(name, value) ? `_${name}` : name;
+}
+
+/** Whether an index would refuse a value under a name, so that the shape puts `_` before it. */
+export function isTakenInIndex(name: string, value: Value): boolean {
+  return METADATA.has(name.split(".", 1)[0]!) || (OBJECTS.has(name) && value !== null && !isFields(value));
 }

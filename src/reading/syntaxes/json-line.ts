@@ -1,5 +1,7 @@
 import type { DraftFields } from "../../events/fields.js";
 import type { Level } from "../../events/level.js";
+import { ifAllowed } from "../../runtime/if-allowed.js";
+import { parseExactly } from "../exact-json.js";
 import type { Conventions, Found } from "../found.js";
 import { readLevel } from "../read-level.js";
 import { readRecord } from "../read-record.js";
@@ -7,12 +9,26 @@ import { readRecord } from "../read-record.js";
 /** pino starts each line so. */
 const HEAD = /^\{"level":(\d\d?|"[a-zA-Z]+")(?:,"time":(\d+|"[^"\\]{1,40}"))?[,}]/;
 
+/** slog and zap start each line so. They write a caller's attribute after their own, also under the same key. */
+const GO_HEAD = /^\{"(?:time":"[^"]{1,40}","level":"[A-Z]|level":"[a-z]+","ts":)/;
+const GO_KEYS = ['"time":', '"ts":', '"level":', '"msg":'];
+
+const repeatsEnvelope = (line: string): boolean =>
+  GO_HEAD.test(line) && GO_KEYS.some((key) => line.indexOf(key) !== line.lastIndexOf(key));
+
+/** A double keeps every integer of up to 15 digits. V8 searches faster for this than for `\d{16}`. */
+const LONG_NUMBER = /\d\d\d\d\d\d\d\d\d\d\d\d\d\d\d\d/;
+
 export function recordOf(line: string): DraftFields | undefined {
+  if (line[0] !== "{" && !/^\s+\{/.test(line)) return undefined;
+  let record: DraftFields | undefined;
   try {
-    return line[0] === "{" || /^\s+\{/.test(line) ? JSON.parse(line) : undefined;
+    record = JSON.parse(line);
+    if (!LONG_NUMBER.test(line) && !repeatsEnvelope(line)) return record;
   } catch {
-    return undefined;
+    if (!/NaN|Infinity/.test(line)) return undefined;
   }
+  return ifAllowed(() => parseExactly(line)) ?? record;
 }
 
 /** pino writes a user's `level` or `time` after its own, and of a key that occurs twice `JSON.parse` keeps the later. */

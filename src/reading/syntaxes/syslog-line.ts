@@ -1,6 +1,6 @@
 import { setField } from "../../events/fields.js";
 import { type Conventions, type Found, found } from "../found.js";
-import { BY_SEVERITY, readLevel } from "../read-level.js";
+import { BY_SEVERITY, readLevelWord } from "../read-level.js";
 import { DATE_TIME, readTime } from "../read-time.js";
 
 const RFC_5424 =
@@ -30,8 +30,10 @@ export function rfc5424(line: string, { zone }: Conventions): Found | undefined 
 /** Also what a syslog daemon writes to its files. The RFC's own time has no year and no zone, so it stays text. */
 export function rfc3164(line: string, { zone }: Conventions): Found | undefined {
   const [, priority, time, date, hostname, app, pid, message] = RFC_3164.exec(line) ?? [];
-  // A level in the host's place makes it a line of text.
-  if (hostname === undefined || (priority === undefined && readLevel(hostname))) return undefined;
+  if (hostname === undefined) return undefined;
+  // A level in the place of the host, or in capitals in that of the program, makes it a line of text.
+  const isAppLevel = time !== undefined && pid === undefined && app === app!.toUpperCase() && readLevelWord(app);
+  if (priority === undefined && (readLevelWord(hostname) || isAppLevel)) return undefined;
   return entry(priority, readTime(time, zone), message, { date, hostname, app, pid });
 }
 

@@ -1,6 +1,6 @@
 import { setField } from "../../events/fields.js";
 import { type Conventions, type Found, found } from "../found.js";
-import { readLevel } from "../read-level.js";
+import { readLevelWord } from "../read-level.js";
 import { CLOCK, DATE_TIME, readTime } from "../read-time.js";
 import { splitPairs } from "./pairs.js";
 
@@ -23,6 +23,9 @@ const AFTER_TIME = forms(
   String.raw`(?<kept>(?:\d{1,12}|\[\d{1,12}\]) )${IN_BRACKETS}`,
   String.raw`\[(?<logger>${NAME})\] ${IN_BRACKETS}`,
   String.raw`(?<kept>\[[^\]]{1,200}\] )${BARE}`,
+  // PostgreSQL may have a user and a database there.
+  String.raw`(?<kept>\[\d{1,12}\] \S{0,200}@\S{0,200} )(?<level>[A-Z]{3,8}):`,
+  String.raw`(?<logger>${NAME}) (?<level>[A-Z]{4,8}):`,
   String.raw`(?<logger>[\w-]{1,200})\.(?<level>[A-Z]{4,9}):`,
   String.raw`(?<level>[A-Z]{4,8})/(?<logger>${NAME})\]`,
 );
@@ -44,7 +47,7 @@ export function textLine(line: string, { zone }: Conventions): Found | undefined
   const rest = line.slice(timeText?.length);
   for (const form of date === undefined ? AT_START : AFTER_TIME) {
     const match = form.exec(rest);
-    const level = readLevel(match?.groups!.level);
+    const level = readLevelWord(match?.groups!.level);
     if (!level) continue;
     const { logger = "", kept = "" } = match!.groups!;
     // What does not tell an instant stays text.
