@@ -9,7 +9,7 @@ import { splitPairs } from "./syntaxes/pairs.js";
 const HEADLINE = String.raw`(?:[\w$]{1,100}\.){0,20}[\w$]{0,100}(?:Error|Exception|Trace)\b`;
 
 /** How Python and Go begin a stack. They print the same when the program dies. */
-const MAY_BE_CRASH = /^(?:Traceback \(|  \+ Exception Group Traceback \(|goroutine \d+ \[)/;
+const MAY_BE_CRASH = /^(?:Traceback \(| {2}\+ Exception Group Traceback \(|goroutine \d+ \[)/;
 
 const STARTS_STACK = new RegExp(String.raw`^(?:Traceback \(|goroutine \d+ \[|${HEADLINE}(?::|$))`);
 
