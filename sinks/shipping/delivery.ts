@@ -54,7 +54,7 @@ const MAX_FAILURES_IN_ROW = 16;
 /** How many of the batch's own events are tried alone before its failure is taken for an outage. Each retry then tries one more. */
 const FIRST_PROBES = 4;
 
-/** Steps of this share of a batch spread evenly over it, however many there are. */
+/** Each probe lies this share of the batch past the one before, wrapping around. Any number of probes is then spread evenly. */
 const GOLDEN_SECTION = 0.618034;
 
 const NO_FAILURES: readonly Failure[] = [];
@@ -358,7 +358,10 @@ export class Delivery {
     this.store.saveTrouble?.(trouble);
   }
 
-  /** A receiver that takes other events is not failing, and one refusal does not make it so, unless that ends an outage. */
+  /**
+   * Keeps `failingSince` right. A sink is failing from the second refusal in a row with nothing delivered between.
+   * With a spool, a first refusal may follow five minutes of outage, so it does not clear the time.
+   */
   private noteRefusal(): void {
     const { policy } = this;
     if (this.hasAnyArrived) return policy.noteArrival();

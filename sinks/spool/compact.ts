@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import { FATAL, LEVELS } from "../../src/events/level.js";
 import { ByteBuffer } from "../../src/formats/byte-buffer.js";
-import { errorCode } from "../../src/runtime/error-code.js";
+import { isOutOfSpace } from "../../src/runtime/error-code.js";
 import { ifAllowed } from "../../src/runtime/if-allowed.js";
 import { writeFully } from "../bytes/write-fully.js";
 import { removeFromSpool, renameInSpool, undoSpoolWrite } from "../file/custody.js";
@@ -131,7 +131,7 @@ function replace(segment: Segment, bytes: Uint8Array): void {
     renameInSpool(draft, place);
   } catch (error) {
     ifAllowed(() => removeFromSpool(draft));
-    if (!["ENOSPC", "EDQUOT"].includes(errorCode(error)!)) throw error;
+    if (!isOutOfSpace(error)) throw error;
     // A full disk has no room for a copy, so the file is rewritten in place. A kill meanwhile costs its events, which are counted.
     fs.writeFileSync(place, bytes, { mode: 0o600 });
   }

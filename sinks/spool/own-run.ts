@@ -1,7 +1,7 @@
 import fs from "node:fs";
 import type { FaultReporter } from "../../src/diagnostics/fault-reporter.js";
 import { type Bounds, isWithin } from "../../src/queue/bounds.js";
-import { errorCode } from "../../src/runtime/error-code.js";
+import { isOutOfSpace } from "../../src/runtime/error-code.js";
 import type { Chunk } from "../bytes/chunk.js";
 import { writeFully } from "../bytes/write-fully.js";
 import { undoSpoolWrite } from "../file/custody.js";
@@ -146,7 +146,7 @@ export class OwnRun extends SpoolRun {
       disk.faults.succeeded();
       return segment;
     } catch (error) {
-      const isFull = ["ENOSPC", "EDQUOT"].includes(errorCode(error)!);
+      const isFull = isOutOfSpace(error);
       // Events are dropped a file at a time, so a file must stay a small part of what the disk takes.
       if (isFull && !disk.isFull && this.size > BLOCK_SIZE)
         disk.segmentSize = Math.min(disk.segmentSize, Math.max(this.size / 16, BLOCK_SIZE));

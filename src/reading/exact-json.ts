@@ -1,6 +1,6 @@
 import type { DraftFields } from "../events/fields.js";
 
-/** A string, with its colon if it is a key, or a bracket, or a number. Python writes the three words as numbers. */
+/** A string, with its colon if it is a key, or a bracket, or a number. Python also writes `NaN` and `Infinity` as numbers. */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*(?:"(\s*:)?|\\?$)|[{}[\]]|-?(?:\d[\d.eE+-]*|Infinity)|NaN/gs;
 
 /** Making a BigInt takes quadratic time, so a longer integer becomes text. */

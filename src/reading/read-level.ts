@@ -28,8 +28,10 @@ export function readLevel(value: Value): Level | undefined {
   return level && LEVELS[Math.min(Math.max(LEVELS.indexOf(level) + Math.floor(Number(steps) / 4), 0), 5)];
 }
 
-/** These name a level, but in free text more often a package or a thing. Only the capitals of the first kind are a level there. */
+/** In free text, these words more often name a package or a thing. They count as a level only in capitals. */
 const LEVEL_IN_CAPITALS = /^(?:config|fine|finer|finest|success|log|deb|war)$/i;
+
+/** This one is also written in capitals as a name, so it never counts. */
 const NO_LEVEL_IN_TEXT = /^http$/i;
 
 /** The level of a word in a line of text, where no key says that it is one. */
@@ -38,6 +40,6 @@ export function readLevelWord(word: string | undefined): Level | undefined {
   return LEVEL_IN_CAPITALS.test(word) && word !== word.toUpperCase() ? undefined : readLevel(word);
 }
 
-/** Also takes out the code that erases a line, which `docker compose` writes. */
+/** The text without colour codes, and without the code that erases a line, which `docker compose` writes. */
 export const withoutColors = (text: string): string =>
   text.includes("\x1b[") ? text.replace(/\x1b\[[\d;]{0,40}[mK]/g, "") : text;
